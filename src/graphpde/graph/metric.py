@@ -1,0 +1,285 @@
+"""The metric graph: edges with lengths, and a condition at each vertex."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
+from functools import cached_property
+from numbers import Integral
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from graphpde import limits
+from graphpde.arrays import Floats, Ints, Mask
+from graphpde.checks import positive
+from graphpde.errors import InputError, suggestion
+
+if TYPE_CHECKING:
+    import networkx as nx
+    import xarray as xr
+
+Name = str | int
+Conditions = Mapping[Any, str | float]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class MetricGraph:
+    """An immutable network on which Δu = c² u″, with the inner product Σ w ∫ u v dx.
+
+    Edge e runs from vertex `source[e]` (x = 0) to `target[e]` (x = `lengths[e]`). At a vertex, u is
+    continuous and Σ w c² u′(outgoing) = σ u: `sigma` is 0 for Kirchhoff and infinite for Dirichlet.
+
+    The rest does not touch the equations. `coordinates` (vertices, 2) are longitude and latitude if
+    `geographic`; edge e is drawn through the rows of `bends` (points, 2) where `bend_edge` is e;
+    `aliases` maps further names to vertex names; `notes` are the decisions made in reading a file.
+    """
+
+    vertices: tuple[str, ...]
+    edges: tuple[str, ...]
+    source: Ints
+    target: Ints
+    lengths: Floats
+    speed: Floats
+    weight: Floats
+    sigma: Floats
+    coordinates: Floats | None = None
+    geographic: bool = False
+    bends: Floats = field(default_factory=lambda: np.empty((0, 2)))
+    bend_edge: Ints = field(default_factory=lambda: np.empty(0, np.int64))
+    aliases: Mapping[str, str] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        if not len(self.edges):
+            raise InputError("the graph has no edges")
+        limits.EDGES.check(len(self.edges), "the graph")
+        settled = {
+            "vertices": _distinct(self.vertices, "vertices"),
+            "edges": _distinct(self.edges, "edges"),
+            "source": np.array(self.source, np.int64),
+            "target": np.array(self.target, np.int64),
+            "lengths": _per_edge(self.lengths, "length", self.edges),
+            "speed": _per_edge(self.speed, "speed", self.edges),
+            "weight": _per_edge(self.weight, "weight", self.edges),
+            "sigma": np.array(self.sigma, float),
+            "coordinates": None if self.coordinates is None else np.array(self.coordinates, float),
+            "bends": np.array(self.bends, float),
+            "bend_edge": np.array(self.bend_edge, np.int64),
+            "aliases": dict(self.aliases),
+            "notes": tuple(self.notes),
+        }
+        for name, value in settled.items():
+            object.__setattr__(self, name, _frozen(value))
+        self._check_vertices()
+
+    def _check_vertices(self) -> None:
+        n, m = len(self.vertices), len(self.edges)
+        for ends in self.source, self.target:
+            if ends.shape != (m,) or ends.min() < 0 or ends.max() >= n:
+                raise InputError(f"source and target must each hold {m} vertex indices below {n}")
+        if self.degree.min() == 0:
+            raise InputError(f"vertex {self.vertices[self.degree.argmin()]!r} has no edge")
+        if self.sigma.shape != (n,) or not (self.sigma >= 0).all():
+            raise InputError(f"sigma must hold {n} values, one per vertex, none negative")
+        if self.coordinates is not None and self.coordinates.shape != (n, 2):
+            raise InputError(f"coordinates must have shape {(n, 2)}, not {self.coordinates.shape}")
+
+    @classmethod
+    def from_edges(
+        cls,
+        edges: Iterable[Sequence[Any]],
+        *,
+        speed: ArrayLike | None = None,
+        weight: ArrayLike | None = None,
+        conditions: Conditions | None = None,
+        names: Iterable[Name] | None = None,
+        coordinates: Mapping[Any, Sequence[float]] | None = None,
+    ) -> MetricGraph:
+        """A graph from (source, target, length) rows. Edges are named 1, 2, ... unless `names`."""
+        index: dict[str, int] = {}
+        ends, lengths = [], []
+        for number, row in enumerate(edges, 1):
+            if isinstance(row, str) or not hasattr(row, "__len__") or len(row) != 3:
+                raise InputError(f"edge {number} must be (source, target, length), not {row!r}")
+            ends += [index.setdefault(as_name(end), len(index)) for end in row[:2]]
+            lengths.append(row[2])
+        labels = tuple(map(as_name, range(1, len(lengths) + 1) if names is None else names))
+        if len(labels) != len(lengths):
+            raise InputError(f"names has {len(labels)} values for {len(lengths)} edges")
+        graph = cls(
+            vertices=tuple(index),
+            edges=labels,
+            source=np.array(ends[0::2]),
+            target=np.array(ends[1::2]),
+            lengths=_per_edge(lengths, "length", labels),
+            speed=_per_edge(1.0 if speed is None else speed, "speed", labels),
+            weight=_per_edge(1.0 if weight is None else weight, "weight", labels),
+            sigma=np.zeros(len(index)),
+            coordinates=None if coordinates is None else _positions(coordinates, index),
+        )
+        return graph.with_conditions(conditions) if conditions else graph
+
+    @classmethod
+    def from_networkx(cls, network: nx.Graph, **options: Any) -> MetricGraph:
+        """The metric graph of a networkx graph, read by the rules and options of `read_graph`."""
+        from graphpde.graph.exchange import from_networkx
+
+        return from_networkx(network, **options)
+
+    def to_networkx(self) -> nx.MultiGraph:
+        """A networkx multigraph that `from_networkx` turns back into this graph."""
+        from graphpde.graph.exchange import to_networkx
+
+        return to_networkx(self)
+
+    def to_xarray(self) -> xr.Dataset:
+        """The whole graph as a dataset; `read_graph` reads its netCDF file."""
+        from graphpde.graph.dataset import to_dataset
+
+        return to_dataset(self)
+
+    def with_conditions(self, conditions: Conditions) -> MetricGraph:
+        """A copy in which the named vertices are "dirichlet", "kirchhoff" or delta of strength σ."""
+        sigma = self.sigma.copy()
+        given: dict[int, tuple[Any, float]] = {}
+        for name, condition in conditions.items():
+            vertex, value = self.vertex_index(name), strength(condition, f"vertex {str(name)!r}")
+            other, sigma[vertex] = given.setdefault(vertex, (name, value))
+            if sigma[vertex] != value:
+                raise InputError(f"{other!r} and {name!r} are one vertex, with two conditions")
+        return replace(self, sigma=sigma)
+
+    def vertex_index(self, name: Name) -> int:
+        """The position in `vertices` of a vertex, by any of its names."""
+        return _look_up(name, self._vertex_indices, "vertex")
+
+    def edge_index(self, name: Name) -> int:
+        """The position in `edges` of an edge."""
+        return _look_up(name, self._edge_indices, "edge")
+
+    @cached_property
+    def _vertex_indices(self) -> dict[str, int]:
+        index = {name: i for i, name in enumerate(self.vertices)}
+        return {alias: index[name] for alias, name in self.aliases.items()} | index
+
+    @cached_property
+    def _edge_indices(self) -> dict[str, int]:
+        return {name: i for i, name in enumerate(self.edges)}
+
+    @property
+    def dirichlet(self) -> Mask:
+        """Per vertex, whether u = 0 there."""
+        return np.isinf(self.sigma)
+
+    @property
+    def delta(self) -> Floats:
+        """Per vertex, the finite part of σ: zero at Kirchhoff and Dirichlet vertices."""
+        return np.where(self.dirichlet, 0.0, self.sigma)
+
+    @property
+    def travel_times(self) -> Floats:
+        """Per edge, l / c. Their sum is the L of Weyl's law."""
+        return self.lengths / self.speed
+
+    @property
+    def total_length(self) -> float:
+        return float(self.lengths.sum())
+
+    @cached_property
+    def degree(self) -> Ints:
+        """Per vertex, the number of edge ends that meet there: a loop counts twice."""
+        ends = np.concatenate([self.source, self.target])
+        return _frozen(np.bincount(ends, minlength=len(self.vertices)))
+
+    @cached_property
+    def component(self) -> Ints:
+        """Per vertex, the number of its connected component, from 0."""
+        return _frozen(component_labels(len(self.vertices), self.source, self.target))
+
+    @property
+    def components(self) -> int:
+        return int(self.component.max()) + 1
+
+    @cached_property
+    def floating(self) -> Mask:
+        """Per component, whether all its vertices are Kirchhoff, so that it has a zero mode."""
+        return _frozen(np.bincount(self.component, self.sigma > 0) == 0)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Through the constructor, so that a copy's arrays are read-only too.
+        return type(self), tuple(getattr(self, item.name) for item in fields(self))
+
+    def __repr__(self) -> str:
+        return (
+            f"<MetricGraph: {len(self.vertices)} vertices, {len(self.edges)} edges, "
+            f"total length {self.total_length:.6g}>"
+        )
+
+
+def component_labels(n: int, source: Ints, target: Ints) -> Ints:
+    """Per vertex of n, its connected component, numbered in order of first vertex."""
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
+    links = coo_array((np.ones(len(source), bool), (source, target)), shape=(n, n))
+    return connected_components(links, directed=False)[1].astype(np.int64)
+
+
+def as_name(name: object) -> str:
+    """A vertex's or an edge's name: a string as it is, an integer as its digits."""
+    if isinstance(name, str | Integral) and not isinstance(name, bool):
+        return str(name)
+    raise InputError(f"a name must be a string or an integer, not {name!r}")
+
+
+def strength(condition: object, place: str) -> float:
+    """The σ of a vertex condition."""
+    if not isinstance(condition, str):
+        return positive(condition, f"{place}: the strength σ", or_zero=True)
+    named = {"kirchhoff": 0.0, "dirichlet": math.inf}
+    if (word := condition.strip().lower()) not in named:
+        raise InputError(f"{place}: unknown condition {condition!r}; {suggestion(word, named)}")
+    return named[word]
+
+
+def _look_up(name: Name, index: Mapping[str, int], kind: str) -> int:
+    if (text := as_name(name)) not in index:
+        raise InputError(f"unknown {kind} {text!r}; {suggestion(text, index)}")
+    return index[text]
+
+
+def _distinct(names: Sequence[str], kind: str) -> tuple[str, ...]:
+    if len(set(names)) < len(names):
+        raise InputError(f"two {kind} are named {Counter(names).most_common(1)[0][0]!r}")
+    return tuple(names)
+
+
+def _per_edge(values: Any, what: str, edges: Sequence[str]) -> Floats:
+    """One positive number per edge, from as many or from one for all."""
+    array = values if isinstance(values, np.ndarray) else np.array(values, object)
+    if array.ndim == 0:
+        return np.full(len(edges), positive(array.item(), what))
+    if array.shape != (len(edges),):
+        raise InputError(f"{what} has {array.size} values for {len(edges)} edges")
+    if array.dtype.kind not in "fiu" or not ((array > 0) & (array < np.inf)).all():
+        for name, value in zip(edges, array.tolist(), strict=True):
+            positive(value, f"edge {name!r}: {what}")
+    return array.astype(float)
+
+
+def _positions(coordinates: Mapping[Any, Sequence[float]], vertices: Iterable[str]) -> Floats:
+    given = {as_name(name): point for name, point in coordinates.items()}
+    for name in vertices:
+        if np.shape(given.get(name, ())) != (2,):
+            raise InputError(f"coordinates: vertex {name!r} needs an (x, y) pair")
+    return np.array([given[name] for name in vertices], float)
+
+
+def _frozen(value: Any) -> Any:
+    if isinstance(value, np.ndarray):
+        value.flags.writeable = False
+    return value

@@ -1,0 +1,26 @@
+"""Sizes past which graphpde refuses at once, before memory is spent."""
+
+from dataclasses import dataclass
+
+from graphpde.errors import InputError
+
+
+@dataclass(frozen=True)
+class Limit:
+    most: int
+    what: str
+
+    def check(self, amount: float, place: str) -> None:
+        """Refuse an amount above the limit, naming the place that asks for it."""
+        if not amount <= self.most:
+            shown = f"{amount:,.0f}" if amount < 1e15 else "over 10^15"
+            raise InputError(f"{place}: {shown} {self.what} is above the limit of {self.most:,}")
+
+
+FILE_BYTES = Limit(2_000_000_000, "bytes")
+NESTING = Limit(100, "levels of nesting")
+EDGES = Limit(10_000_000, "edges")
+MODES = Limit(20_000_000, "modes")
+UNKNOWNS = Limit(50_000_000, "unknowns")
+VALUES = Limit(500_000_000, "stored values")
+CASES = Limit(1_000_000, "cases")
