@@ -38,7 +38,7 @@ def pumpkin(lengths: ArrayLike = (2**0.5, 3**0.5, 5**0.5)) -> MetricGraph:
 
 
 def g14() -> MetricGraph:
-    """The paper's G14, reconstructed: the IEEE 14-bus grid with its degree-2 buses smoothed away."""
+    """The paper's G14, reconstructed: the IEEE 14-bus grid without its buses of degree 2."""
     buses = {2: (0, 0), 4: (6, 0), 5: (2, 1), 6: (2, 2), 7: (7, 1), 8: (9, 1), 9: (6, 2)}
     lines = [
         (2, 5, 11.91371443),

@@ -143,7 +143,7 @@ class MetricGraph:
         return to_dataset(self)
 
     def with_conditions(self, conditions: Conditions) -> MetricGraph:
-        """A copy in which the named vertices are "dirichlet", "kirchhoff" or delta of strength σ."""
+        """A copy in which the named vertices are "dirichlet", "kirchhoff" or a strength σ."""
         sigma = self.sigma.copy()
         given: dict[int, tuple[Any, float]] = {}
         for name, condition in conditions.items():
