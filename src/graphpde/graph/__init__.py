@@ -1,5 +1,6 @@
 """Metric graphs, and the generators that make the standard ones."""
 
+from graphpde.graph.buffon import buffon
 from graphpde.graph.generators import (
     circle,
     complete,
@@ -15,7 +16,7 @@ from graphpde.graph.metric import MetricGraph
 
 GENERATORS = {
     generator.__name__: generator
-    for generator in (circle, complete, g14, interval, lasso, lattice, pumpkin, star, tree)
+    for generator in (buffon, circle, complete, g14, interval, lasso, lattice, pumpkin, star, tree)
 }
 
 __all__ = ["GENERATORS", "MetricGraph", *GENERATORS]
