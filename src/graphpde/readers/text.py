@@ -17,6 +17,7 @@ _MARKS = {  # UTF-32 comes first, because its little-endian mark starts with tha
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _XML_DECLARATION = re.compile(rb"""\s*<\?xml[^>]{0,80}encoding\s*=\s*["'](?!utf)([\w.-]+)""", re.I)
+_WORD = re.compile(r'"([^"]*)"(?!\S)|([^ \t\n]+)')
 _WINDOWS_1252 = {
     0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)
 }
@@ -79,3 +80,10 @@ def _marked_encoding(data: bytes) -> str | None:
             return encoding
     declared = _XML_DECLARATION.match(data)
     return declared[1].decode() if declared else None
+
+
+def split_words(line: str) -> list[str]:
+    """The words of a line. Double quotes hold together a word that has spaces."""
+    if '"' not in line and line.isascii():
+        return line.split()
+    return [quoted or plain for quoted, plain in _WORD.findall(line)]

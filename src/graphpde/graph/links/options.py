@@ -1,5 +1,7 @@
 """What a user can say about how a network is read."""
 
+# ruff: noqa: RUF009  (`_option` makes a dataclass field)
+
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from numbers import Real
@@ -14,8 +16,7 @@ from graphpde.graph.metric import Conditions
 FORMATS = ("table", "xlsx", "graphml", "node-link", "geojson", "epanet", "swc", "netcdf")
 
 
-def _option(description: str, *types: str, **schema: Any) -> Any:
-    kind = types[0] if len(types) == 1 else list(types)
+def _option(description: str, kind: str | list[str] = "string", **schema: Any) -> Any:
     return field(default=None, metadata={"description": description, "type": kind, **schema})
 
 
@@ -24,27 +25,22 @@ class Options:
     """The options of `read_graph`. None leaves the decision to the file."""
 
     format: str | None = _option(
-        "The file's format, where its extension misleads.", "string", enum=list(FORMATS)
+        "The file's format, where its extension misleads.", enum=list(FORMATS)
     )
-    source: str | None = _option("The column that names each edge's first vertex.", "string")
-    target: str | None = _option("The column that names each edge's second vertex.", "string")
-    names: str | None = _option("The column that names the edges.", "string")
+    source: str | None = _option("The column that names each edge's first vertex.")
+    target: str | None = _option("The column that names each edge's second vertex.")
+    names: str | None = _option("The column that names the edges.")
     length: str | float | None = _option(
         "The lengths: a column, a formula over columns, one number, or 'geometry'.",
-        "string",
-        "number",
+        ["string", "number"],
     )
     speed: ArrayLike | None = _option(
         "The speeds c: a column, a formula over columns and l, one number, or one per edge.",
-        "string",
-        "number",
-        "array",
+        ["string", "number", "array"],
     )
     weight: ArrayLike | None = _option(
         "The weights w: a column, a formula over columns and l, one number, or one per edge.",
-        "string",
-        "number",
-        "array",
+        ["string", "number", "array"],
     )
     conditions: Conditions | None = _option(
         "For a vertex or a selector such as leaves: dirichlet, kirchhoff or a strength.", "object"
@@ -61,16 +57,16 @@ class Options:
         "Whether a drawn line is cut where another ends on it or shares a point with it.", "boolean"
     )
     crs: str | None = _option(
-        "What the coordinates are: 'lonlat', 'plane', or a code such as EPSG:25832.", "string"
+        "What the coordinates are: 'lonlat', 'plane', or a code such as EPSG:25832."
     )
-    encoding: str | None = _option("The text's encoding, such as cp1251.", "string")
+    encoding: str | None = _option("The text's encoding, such as cp1251.")
     delimiter: str | None = _option(
-        "What separates a table's columns: one character, 'tab' or 'space'.", "string"
+        "What separates a table's columns: one character, 'tab' or 'space'."
     )
     decimal: str | None = _option(
-        "The decimal mark, where 1,234 or 1.234 could be read two ways.", "string", enum=[".", ","]
+        "The decimal mark, where 1,234 or 1.234 could be read two ways.", enum=[".", ","]
     )
-    sheet: str | None = _option("The sheet of a workbook that holds the edges.", "string")
+    sheet: str | None = _option("The sheet of a workbook that holds the edges.")
     parameters: Mapping[str, float] | None = None  # further names for the formulas
 
     @classmethod
@@ -104,6 +100,6 @@ def _check(name: str, value: Any) -> None:
         wanted = " or a ".join(kinds).replace("object", "mapping")
         raise InputError(f"the option {name!r} takes a {wanted}, not {value!r}")
     if "enum" in schema and value not in schema["enum"]:
-        raise InputError(f"unknown {name} {value!r}; {suggestion(value, schema['enum'])}")
+        raise InputError(f"unknown {name} {value!r}; {suggestion(str(value), schema['enum'])}")
     if "minimum" in schema:
         positive(value, name, or_zero=True)

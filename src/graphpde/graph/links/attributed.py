@@ -1,0 +1,62 @@
+"""Nodes and links that carry attributes, as networkx, GraphML and node-link JSON have them."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from graphpde.errors import InputError
+from graphpde.graph.links.log import Log, shown
+from graphpde.graph.links.network import Network, look_up, named_network
+from graphpde.graph.links.table import Table, as_text
+
+MARK = "graphpde_aliases"  # the graph attribute by which the work of `to_networkx` is known
+
+
+def attributed_network(
+    links: Table,
+    source: list[str],
+    target: list[str],
+    nodes: Table,
+    names: list[str],
+    attributes: Mapping[str, Any],
+    log: Log,
+) -> Network:
+    """The network, in the crs that the graph's own `attributes` state."""
+    network = named_network(links, source, target, nodes, names)
+    network = replace(network, crs=network.crs or as_text(attributes.get("crs")) or None)
+    if MARK in attributes:
+        log.note("origin", "written by graphpde, so speeds, weights and conditions are its own")
+        return _restored(network, attributes[MARK])
+    return network
+
+
+def _restored(network: Network, aliases: Any) -> Network:
+    """The order, directions, data and aliases that `to_networkx` put into attributes."""
+    links, nodes, lines = network.links, network.nodes, network.lines
+    index = {name: row for row, name in enumerate(network.names)}
+    turned = look_up(links.text("start"), index) == network.ends[:, 1]
+    order = np.argsort(links.numbers("order", blanks=True), kind="stable")
+    line_order = np.argsort(link := np.argsort(order)[lines.link], kind="stable")
+    point_order = np.argsort(line := np.argsort(line_order)[lines.line], kind="stable")
+    sigma = np.nan_to_num(nodes.numbers("sigma", blanks=True))
+    fixed = [text.lower() in ("true", "1") for text in nodes.text("dirichlet")]
+    try:
+        further = {
+            alias: index[name] for alias, name in json.loads(aliases).items() if name in index
+        }
+    except (ValueError, TypeError, AttributeError, RecursionError):
+        raise InputError(f"the attribute {MARK} is damaged: {shown(aliases)}") from None
+    return replace(
+        network,
+        links=links.take(order),
+        ends=np.where(turned[:, None], network.ends[:, ::-1], network.ends)[order],
+        lines=replace(
+            lines, points=lines.points[point_order], line=line[point_order], link=link[line_order]
+        ),
+        aliases=further,
+        sigma=np.where(fixed, np.inf, sigma),
+        presets={"names": "name", "speed": "speed", "weight": "weight"},
+    )

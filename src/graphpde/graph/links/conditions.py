@@ -1,0 +1,113 @@
+"""Vertex conditions for named vertices and for selectors, such as all leaves."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from graphpde.arrays import Floats, Ints, Mask
+from graphpde.errors import InputError, suggestion
+from graphpde.graph.links.log import Log, counted, shown
+from graphpde.graph.links.options import Options
+from graphpde.graph.links.table import Table, as_text
+from graphpde.graph.metric import MetricGraph, as_name, strength
+
+# Where conditions overlap, the more specific one wins, so their order never matters.
+_ALL, _LEAVES, _GROUP, _NAME = range(4)
+
+
+@dataclass(frozen=True)
+class Nodes:
+    """A file's nodes: their columns and names, the vertex that each became or −1, their groups."""
+
+    table: Table
+    names: Sequence[str]
+    vertex: Ints
+    groups: Mapping[str, Mask] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, graph: MetricGraph) -> Nodes:
+        """The nodes of a graph that comes with no columns."""
+        names = graph.vertices
+        table = Table(len(names), place=lambda row: f"vertex {shown(names[row])}")
+        return cls(table, names, np.arange(len(names)))
+
+    @cached_property
+    def row(self) -> dict[str, int]:
+        return {name: row for row, name in enumerate(self.names) if self.vertex[row] >= 0}
+
+
+def with_selected_conditions(
+    graph: MetricGraph, nodes: Nodes, options: Options, log: Log
+) -> MetricGraph:
+    """The graph with `options.conditions`, whose keys are vertices or selectors."""
+    if not options.conditions:
+        return graph
+    keys = list(options.conditions)
+    chosen = [(*_select(as_name(key), graph, nodes), at) for at, key in enumerate(keys)]
+    sigma = graph.sigma.copy()
+    level, owner = np.full((2, len(sigma)), -1)
+    for rank, rows, at in sorted(chosen, key=lambda choice: -choice[0]):
+        rows = rows[(nodes.vertex[rows] >= 0) & (level[nodes.vertex[rows]] <= rank)]
+        condition, vertices = options.conditions[keys[at]], nodes.vertex[rows]
+        values = _strengths(condition, keys[at], nodes.table.take(rows), options.parameters or {})
+        earlier = np.where(level[vertices] == rank, sigma[vertices], values)
+        sigma[vertices] = values
+        if (clash := (earlier != values) | (sigma[vertices] != values)).any():
+            vertex = vertices[clash.argmax()]
+            other = keys[owner[vertex] if owner[vertex] >= 0 else at]
+            raise InputError(
+                f"vertex {shown(graph.vertices[vertex])} gets two conditions, "
+                f"from {other!r} and from {keys[at]!r}"
+            )
+        level[vertices], owner[vertices] = rank, at
+        if rank < _NAME:
+            reached = counted(len(np.unique(vertices)), "vertex", "vertices")
+            log.note("conditions", f"{condition} at {reached}, for {keys[at]!r}")
+    return replace(graph, sigma=sigma)
+
+
+def _select(key: str, graph: MetricGraph, nodes: Nodes) -> tuple[int, Ints]:
+    """How specific a key is, and the nodes that it stands for."""
+    if (name := key if key in nodes.row else graph.aliases.get(key)) is not None:
+        return _NAME, np.array([nodes.row[name]])
+    word = " ".join(key.casefold().split()).removeprefix("all ")
+    leaders = np.unique(nodes.vertex, return_index=True)[1][-len(graph.vertices) :]
+    if word in ("all", "vertices"):
+        return _ALL, leaders
+    if word == "leaves":
+        return _LEAVES, leaders[graph.degree == 1]
+    if word in nodes.groups:
+        return _GROUP, np.flatnonzero(nodes.groups[word])
+    if "=" in key and nodes.table.headings:
+        return _GROUP, _where(nodes.table, *map(as_text, key.split("=", 1)))
+    selectors = ["all", "leaves", *nodes.groups]
+    hint = suggestion(key, chain(selectors, nodes.row, graph.aliases))
+    raise InputError(f"unknown vertex {key!r}; {hint} (selectors: {', '.join(selectors)})")
+
+
+def _where(nodes: Table, column: str, value: str) -> Ints:
+    text = nodes.text(nodes.require(column))
+    if not len(rows := np.flatnonzero([cell.casefold() == value.casefold() for cell in text])):
+        raise InputError(f"no vertex has {column} {value!r}; {suggestion(value, sorted({*text}))}")
+    return rows
+
+
+def _strengths(condition: object, key: object, nodes: Table, known: Mapping[str, Any]) -> Floats:
+    """σ per node, from a named condition, a number, or a formula over the nodes' columns."""
+    place = f"vertex {str(key)!r}"
+    try:
+        return np.full(nodes.size, strength(condition, place))
+    except InputError:
+        is_word = isinstance(condition, str) and condition.strip().isalpha()
+        if not isinstance(condition, str) or (is_word and not nodes.knows(condition, known)):
+            raise
+    values = nodes.evaluate(condition, place, known)
+    bad = ~((values >= 0) & (values < np.inf))
+    nodes.refuse_rows(bad, f"the strength σ = {condition}", values, "not zero or a positive number")
+    return values

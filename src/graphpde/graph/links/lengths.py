@@ -1,0 +1,79 @@
+"""The lengths of links: stated in a column, or measured."""
+
+import numpy as np
+
+from graphpde.arrays import Floats
+from graphpde.checks import positive
+from graphpde.errors import InputError
+from graphpde.graph.links import headings
+from graphpde.graph.links.frame import Frame
+from graphpde.graph.links.log import Log, listed, shown
+from graphpde.graph.links.network import Network
+from graphpde.graph.links.options import Options
+
+
+def link_lengths(network: Network, frame: Frame, options: Options, log: Log) -> Floats:
+    """Per link, a finite length that is not negative."""
+    links, asked = network.links, options.length
+    if asked is None:
+        asked = _length_column(network, log)
+    if not isinstance(asked, str):
+        lengths, unit = np.full(links.size, positive(asked, "length")), ""
+        log.note("lengths", f"{asked} for every link")
+    elif asked == "geometry":
+        lengths, unit = _measured(network, frame, log), frame.unit or network.unit
+    else:
+        column = links.find(asked)
+        lengths = links.evaluate(asked, "length", options.parameters or {}) * network.share
+        unit = (headings.length_unit(column) or network.unit) if column else ""
+        log.note("lengths", f"column {shown(column)}" if column else asked)
+    links.refuse_rows(~np.isfinite(lengths), "the length", lengths, "which is not finite")
+    links.refuse_rows(lengths < 0, "the length", lengths / network.share, "which is negative")
+    log.note("unit", unit or "not stated; lengths are taken as they stand")
+    return lengths
+
+
+def _length_column(network: Network, log: Log) -> str:
+    """The likeliest column that holds anything, or else "geometry"."""
+    links = network.links
+    measurable = bool(len(network.lines.link)) or not np.isnan(network.points).all()
+    found = headings.length_columns(links.headings, gis=not measurable)
+    filled = [h for h in found if any(cell not in (None, "") for cell in links.cells(h))]
+    if len(filled) > 1:
+        log.note("other length columns", f"{listed(filled[1:])}, not used")
+    if filled or measurable:
+        return (*filled, "geometry")[0]
+    if found:
+        return found[0]
+    weight = links.find("weight")
+    hint = f"; {weight!r} is not a length unless you say so" if weight else ""
+    raise InputError(
+        f"there is no length column, and no geometry to measure: {links.columns_found}{hint}. "
+        "Set the option length to a column, a formula, or one number for all edges"
+    )
+
+
+def _measured(network: Network, frame: Frame, log: Log) -> Floats:
+    """Along a link's lines, or straight between its nodes if it has none."""
+    lines, links = network.lines, network.links
+    lengths = np.bincount(lines.link, lines.lengths(frame), links.size).astype(float)
+    straight = np.setdiff1d(np.arange(links.size), lines.link)
+    ends = network.ends[straight]
+    points = network.points[:, :2] if frame.geographic else network.points
+    if (unknown := np.isnan(points[ends].sum(axis=2))).any():
+        link, end = np.argwhere(unknown)[0]
+        raise InputError(
+            f"{links.place(straight[link])}: the length cannot be measured, because node "
+            f"{shown(network.names[ends[link, end]])} has no coordinates; {links.columns_found}"
+        )
+    lengths[straight] = frame.distances(points[ends[:, 0]], points[ends[:, 1]])
+    way = "along the lines" if len(lines.link) else "straight between the vertices"
+    space = "on the WGS 84 ellipsoid" if frame.geographic else "in the coordinates"
+    log.note("lengths", f"measured {way}, {space}")
+    if lines.has_relief:
+        log.doubt("the lines rise and fall, but their lengths are measured on the map, as in a GIS")
+    if network.is_sketch:
+        log.doubt("the lengths are measured on a diagram; the option length names another source")
+    if frame.doubt:
+        log.doubt(frame.doubt)
+    return lengths

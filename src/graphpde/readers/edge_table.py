@@ -1,0 +1,141 @@
+"""A grid of cells as a network: one link per row."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from graphpde.errors import InputError, suggestion
+from graphpde.graph.links import headings
+from graphpde.graph.links.drawn import distinct_points, drawn_network
+from graphpde.graph.links.lines import lines_in_column
+from graphpde.graph.links.log import Log, counted, listed, shown
+from graphpde.graph.links.network import Network, end_columns, named_network, no_ends
+from graphpde.graph.links.numerals import is_number
+from graphpde.graph.links.options import Options
+from graphpde.graph.links.table import Table, as_text
+from graphpde.readers.grid import SPREADSHEET_ERRORS, TOP, Grid, find_header, is_total
+
+
+def table_network(grid: Grid, marks: str, options: Options, log: Log) -> Network:
+    """The network in a table whose usual decimal marks are `marks`."""
+    if not len(grid):
+        raise InputError("the table is empty")
+    quality, top = find_header(grid, options)
+    if not quality:
+        top = next((row for row in range(min(len(grid), TOP)) if not _is_title(grid.row(row))), 0)
+    if top:
+        log.note("title skipped", f"{counted(top, grid.word)}, from {listed(grid.row(0)[:1])}")
+    body = grid[top + bool(quality) :]
+    if len(body) > 1 and is_total(body.row(-1)):
+        log.doubt(f"{body.place(-1)} is skipped as a row of totals: {listed(body.row(-1))}")
+        body = body[:-1]
+    if quality:
+        _check_widths(body, len(grid.row(top)), grid.width[top], log)
+        links = body.table(grid.row(top), marks=marks)
+    else:
+        links = _without_header(body, marks, options, log)
+    if not links.size:
+        raise InputError(f"there are no edges below the header; {links.columns_found}")
+    return _network(replace(links, decimal=options.decimal), options, log)
+
+
+def _is_title(row: list[str]) -> bool:
+    """Whether a row above headerless data is surely not one of them."""
+    filled = list(filter(None, row))
+    return len(filled) < 2 or filled[0].startswith("%")
+
+
+def _without_header(body: Grid, marks: str, options: Options, log: Log) -> Table:
+    """Columns source, target and length if there are up to three, or else column1, column2, ..."""
+    row = body.row(0)
+    first = next((at for at, cell in enumerate(row) if cell), 0)
+    if any(any(map(as_text, body.column(column))) for column in range(first)):
+        first = 0
+    width = len(row) - first
+    if (options.source or "").startswith("column"):
+        names = [""] * width
+    elif asked := options.source or options.target:
+        raise InputError(f"there is no column {asked!r}; {suggestion(asked, row)}")
+    elif (width == 3 and is_number(row[-1])) or (width == 2 and options.length is not None):
+        names = ["source", "target", "length"][:width]
+    else:
+        raise InputError(
+            f"{body.place(0)}: {listed(row, 40)} is neither a header with columns such as source, "
+            "target and length, nor an edge of those three values. Name the columns with the "
+            "options source, target and length; without a header they are column1, column2, ..."
+        )
+    _check_widths(body, len(row), len(row), log)
+    links = body.table(names, first, marks)
+    log.note("header", f"none, so the columns are {listed(links.headings)}")
+    return links
+
+
+def _check_widths(body: Grid, named: int, allowed: int, log: Log) -> None:
+    """Refuse cells beyond the last column and doubt short rows: either may be values that slid."""
+    if body.word != "line":
+        return  # the cells of a sheet cannot slide
+    for row in np.flatnonzero(body.width > allowed).tolist():
+        if len(cells := body.row(row)) > allowed:
+            raise InputError(
+                f"{body.place(row)}: {len(cells)} values for {allowed} columns: "
+                f"{listed(cells, 12)}; a value that holds the delimiter needs quotes"
+            )
+    if len(short := np.flatnonzero(body.width < named)):
+        row = short[0]
+        cause = (
+            f"{body.place(row)}: only {body.width[row]} of {named} values: {listed(body.row(row))}"
+        )
+        if row == len(body) - 1:
+            raise InputError(f"{cause}; a value is missing, or the file is cut off")
+        log.doubt(f"{cause}; here and in any other short line, the last are taken as blank")
+
+
+def _network(links: Table, options: Options, log: Log) -> Network:
+    """Links join by the names of their ends, or else by their geometry."""
+    columns = end_columns(links, options, log)
+    axes = headings.end_axis_columns(links.headings)
+    if columns is None and axes is None:
+        lines, crs = lines_in_column(links)
+        if not len(lines.link):
+            raise no_ends(links)
+        return drawn_network(links, lines, crs, options, log)
+    if options.split:
+        raise InputError("the option split applies only to lines that join by their geometry")
+    if columns is None:
+        return _placed(None, links, log)
+    source, target = map(links.names, columns)
+    network = named_network(links, source, target, Table(0), [])
+    _check_names(network, log)
+    return _placed(network, links, log) if axes and not len(network.lines.link) else network
+
+
+def _placed(network: Network | None, links: Table, log: Log) -> Network:
+    """The network with positions from columns such as x1, y1, x2 and y2, or one made of them."""
+    crs, columns = headings.end_axis_columns(links.headings) or ("", [])
+    log.note("positions", f"columns {listed(columns, 6)}")
+    tips = np.column_stack([links.numbers(name, blanks=network is not None) for name in columns])
+    tips = tips.reshape(2 * links.size, -1)
+    if network is None:
+        log.note("ends", "links join where their ends meet")
+        names = list(map(str, (distinct_points(tips)[1] + 1).tolist()))
+        network = replace(named_network(links, names[::2], names[1::2], Table(0), []), drawn=True)
+    points = np.full((len(network.names), tips.shape[1]), np.nan)
+    known = ~np.isnan(tips).any(axis=1)
+    points[network.ends.ravel()[known]] = tips[known]
+    return replace(network, points=points, crs=crs or None)
+
+
+def _check_names(network: Network, log: Log) -> None:
+    """Refuse a spreadsheet's error as a name, and doubt names that are probably one."""
+    seen: dict[str, str] = {}
+    twins = []
+    for node, name in enumerate(network.names):
+        if name in SPREADSHEET_ERRORS:
+            place = network.links.place(int((network.ends == node).any(axis=1).argmax()))
+            raise InputError(f"{place}: {shown(name)} is a spreadsheet's error, not a vertex")
+        key = " ".join(name.casefold().removesuffix(".0").split())
+        if seen.setdefault(key, name) is not name:
+            twins.append(f"{shown(seen[key])} and {shown(name)}")
+    if twins:
+        more = f", as are {counted(len(twins) - 1, 'more such pair')}" * (len(twins) > 1)
+        log.doubt(f"{twins[0]} are different vertices{more}")
