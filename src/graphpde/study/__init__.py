@@ -1,0 +1,23 @@
+"""Study file → cases → results → datasets and a summary.
+
+This much plans a run, and loads no solver. `solve` solves a case, and `collect` gathers results.
+"""
+
+from graphpde.study.cases import Case, ReferenceSpec, Study, check_names, split_case
+from graphpde.study.graphs import GraphSpec
+from graphpde.study.load import load_studies, load_study_file
+from graphpde.study.results import Result, failed, join_results
+
+__all__ = [
+    "Case",
+    "GraphSpec",
+    "ReferenceSpec",
+    "Result",
+    "Study",
+    "check_names",
+    "failed",
+    "join_results",
+    "load_studies",
+    "load_study_file",
+    "split_case",
+]

@@ -1,0 +1,38 @@
+"""Statistics over the seeds of random graphs."""
+
+import warnings
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from graphpde.study.results import COLUMNS, MEASURES, OPTIONAL_MEASURES
+
+
+def with_ensemble(dataset: xr.Dataset) -> xr.Dataset:
+    """The dataset with its means, spreads and level spacings, if it has seeds."""
+    if "seed" not in dataset.dims:
+        return dataset
+    added = {}
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", RuntimeWarning)  # one seed has no spread
+        for name in filter(dataset.__contains__, ("k", "gap", "error")):
+            added[f"{name}_mean"] = dataset[name].mean("seed")
+            added[f"{name}_std"] = dataset[name].std("seed", ddof=1)
+    if "k" in dataset:
+        # By Weyl's law the mean distance between wavenumbers is π/L.
+        k = dataset["k"].where(dataset["k"] > 0)
+        added["spacing"] = (k.shift(mode=-1) - k) * dataset["travel_time"] / np.pi
+    return dataset.assign(added)
+
+
+def ensemble_table(summary: pd.DataFrame) -> pd.DataFrame | None:
+    """One row for all the seeds of a case, or None if no seed is swept."""
+    if "seed" not in summary:
+        return None
+    rows = summary[summary["seed"].notna()].dropna(axis="columns", how="all")
+    keys = ["graph", "method", *(name for name in rows if name not in (*COLUMNS, "seed"))]
+    measures = [name for name in (*MEASURES, *OPTIONAL_MEASURES) if name in rows]
+    statistics = {f"{name}_{what}": (name, what) for name in measures for what in ("mean", "std")}
+    groups = rows.assign(seeds=rows["status"] == "ok").groupby(keys, sort=False, dropna=False)
+    return groups.agg(seeds=("seeds", "sum"), **statistics).reset_index()
