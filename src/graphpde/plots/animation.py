@@ -1,0 +1,79 @@
+"""An evolution as a GIF: the graph is drawn once, and only its colours change."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from PIL import Image
+
+from graphpde.arrays import Floats
+from graphpde.plots import fields
+from graphpde.plots.drawing import Painting, Pieces, add_colour_bar
+from graphpde.plots.maps import map_grid
+from graphpde.plots.selection import GraphResults, Sweep, best, evenly
+
+MOST_FRAMES = 120
+PIECES_IN_ALL_FRAMES = 3_000_000
+SECONDS = 8
+DPI = 120
+
+
+@dataclass(frozen=True)
+class Film:
+    """Frames that are drawn as they are saved."""
+
+    name: str
+    caption: str
+    frames: Iterator[Image.Image]
+
+    def save(self, path: Path) -> tuple[int, int]:
+        """Write the frames with the first one's palette, which its colour bar makes complete."""
+        first = next(self.frames).quantize(255)
+        rest = [frame.quantize(palette=first, dither=Image.Dither.NONE) for frame in self.frames]
+        milliseconds = min(500, 1000 * SECONDS // (len(rest) + 1))
+        first.save(
+            path, save_all=True, append_images=rest, duration=milliseconds, loop=0, optimize=False
+        )
+        return first.size
+
+
+def animation(results: GraphResults) -> list[Film]:
+    cases = map(Sweep.own_times, best(results.drawable("solution")))
+    return [
+        Film("animation", f"The evolution on the graph ({case}).", _frames(results, case))
+        for case in cases
+        if len(case["time"]) > 1
+    ]
+
+
+def _frames(results: GraphResults, case: Sweep) -> Iterator[Image.Image]:
+    pieces = Pieces.of(results.routes)
+    edge, x, values = fields.samples(case, "solution")
+    shown = evenly(len(values), np.clip(PIECES_IN_ALL_FRAMES // len(pieces.edge), 12, MOST_FRAMES))
+    field = fields.interpolated(results.routes.graph, edge, x, values[shown])
+    rows = field(pieces.edge, pieces.fraction)
+
+    figure, (ax,) = map_grid(results, 1)
+    reach = _typical_peak(rows)
+    painting = Painting.on(ax, results.routes, pieces, np.clip(rows, -reach, reach))
+    add_colour_bar([ax], painting, "$u$", rows)
+    title = ax.set_title(" ")
+    figure.set_dpi(DPI)
+    canvas = FigureCanvasAgg(figure)
+    canvas.draw()
+    background = canvas.copy_from_bbox(figure.bbox)
+    for time, row in zip(case["time"][shown], rows, strict=True):
+        canvas.restore_region(background)
+        painting.show(row)
+        title.set_text(f"t = {time:.5g}")
+        for artist in [*ax.collections, title]:
+            ax.draw_artist(artist)
+        yield Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+
+
+def _typical_peak(rows: Floats) -> float:
+    """A pulse spreads out, so a scale that held its first height would show little afterwards."""
+    peaks = np.fmax.reduce(abs(rows), axis=1)
+    return max(np.quantile(peaks, 0.6), 0.05 * peaks.max())

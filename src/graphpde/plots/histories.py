@@ -1,0 +1,36 @@
+"""The energy and the error of an evolution against time."""
+
+from graphpde.plots.canvas import Sheet
+from graphpde.plots.charts import Panel, chart
+from graphpde.plots.selection import GraphResults, Sweep
+
+MOST_CASES = 4  # per method
+
+
+def energy(results: GraphResults) -> list[Sheet]:
+    """Where it should be conserved, a second panel shows how far it is not."""
+    cases = _cases(results, "energy")
+    changes = [
+        case.curve(case["time"], case["energy"] / case["energy"][0] - 1)
+        for case in cases
+        if "energy_drift" in case and case["energy"][0] > 0
+    ]
+    energies = [case.curve(case["time"], case["energy"]) for case in cases]
+    decays = any(0 < case["energy"][-1] < 1e-2 * case["energy"][0] for case in cases)
+    panels = [
+        Panel(energies, "time $t$", "energy $E$", "y" * decays, from_zero=not decays),
+        Panel(changes, "time $t$", "$E / E_0 - 1$"),
+    ]
+    return chart("energy", "The energy in time.", panels)
+
+
+def errors(results: GraphResults) -> list[Sheet]:
+    cases = _cases(results, "time_error")
+    curves = [case.curve(case["time"], case["time_error"]) for case in cases]
+    panels = Panel(curves, "time $t$", "maximum error", "y").by_method()
+    return chart("error-in-time", "The maximum error at each output time.", panels, share=True)
+
+
+def _cases(results: GraphResults, variable: str) -> list[Sweep]:
+    sweeps = results.having(variable)
+    return [case.own_times() for sweep in sweeps for case in sweep.spread(MOST_CASES)]

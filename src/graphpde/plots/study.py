@@ -1,0 +1,125 @@
+"""Every figure of a study. The problem chooses the kinds, and what was swept decides the rest."""
+
+import re
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+
+import pandas as pd
+import xarray as xr
+
+from graphpde.errors import GraphpdeWarning
+from graphpde.graph import MetricGraph
+from graphpde.plots import amplitudes, histories, maps, profiles, spectra, style, trends
+from graphpde.plots.animation import Film, animation
+from graphpde.plots.canvas import Sheet
+from graphpde.plots.gallery import Gallery, Picture
+from graphpde.plots.mode_tables import first_modes
+from graphpde.plots.selection import GraphResults
+from graphpde.plots.tables import convergence_tables
+
+Kind = Callable[[GraphResults], Sequence[Sheet | Film]]
+
+DPI = 170
+SCREEN_DPI = 105
+
+_TRENDS: list[Kind] = [trends.errors, trends.cost, trends.gaps]
+_EVOLUTION: list[Kind] = [
+    animation,
+    maps.snapshots,
+    profiles.evolution,
+    histories.energy,
+    histories.errors,
+    amplitudes.of_profile,
+    *_TRENDS,
+    trends.energy_drifts,
+]
+KINDS: dict[str, list[Kind]] = {
+    "eigen": [
+        maps.mode_shapes,
+        spectra.counting_function,
+        spectra.levels,
+        spectra.mode_errors,
+        *_TRENDS,
+        spectra.ensemble,
+        spectra.level_spacings,
+    ],
+    "rcond": [spectra.rcond_scans],
+    "poisson": [
+        maps.solution,
+        profiles.solutions,
+        profiles.errors,
+        amplitudes.of_source_and_solution,
+        *_TRENDS,
+        trends.condition_numbers,
+    ],
+    "expansion": [
+        amplitudes.of_profile,
+        amplitudes.fourier_transforms,
+        amplitudes.residuals,
+        trends.errors,
+    ],
+    **dict.fromkeys(["telegraph", "wave", "heat"], _EVOLUTION),
+}
+
+
+def draw_study(
+    datasets: Mapping[tuple[str, str], xr.Dataset],
+    summary: pd.DataFrame,
+    graphs: Mapping[str, MetricGraph],
+    folder: Path,
+) -> Gallery:
+    """Write the figures of the datasets, keyed by (graph, method), as GRAPH-FIGURE.png and .pdf.
+
+    `graphs` holds the graph of each name's first case; those that are missing are not drawn.
+    """
+    folder.mkdir(parents=True, exist_ok=True)
+    gallery = Gallery(tables=convergence_tables(summary))
+    for name in dict.fromkeys(graph for graph, _ in datasets):
+        own = {method: data for (graph, method), data in datasets.items() if graph == name}
+        results = GraphResults.of(name, graphs.get(name), own)
+        if results.graph is not None:
+            gallery.notes[name] = [_size(results.graph), *results.graph.notes]
+        gallery.tables.extend(first_modes(results))
+        for kind in [maps.drawing, *KINDS[results.sweeps[0].data.attrs["problem"]]]:
+            _add(gallery, kind, results, folder)
+    return gallery
+
+
+def _add(gallery: Gallery, kind: Kind, results: GraphResults, folder: Path) -> None:
+    """A figure that cannot be drawn is reported, and does not cost the study its other results."""
+    try:
+        with style.theme():
+            for drawn in kind(results):
+                stem = _free_stem(f"{results.name}-{drawn.name}", gallery.files)
+                files, size = _save(drawn, folder, stem)
+                gallery.pictures.append(Picture(results.name, drawn.caption, files, size))
+    except (ArithmeticError, LookupError, TypeError, ValueError) as error:
+        what = kind.__name__.replace("_", " ")
+        gallery.faults.append(f"{results.name}: the figure of {what} could not be drawn: {error!r}")
+        warnings.warn(gallery.faults[-1], GraphpdeWarning, stacklevel=1)
+
+
+def _free_stem(wanted: str, taken: list[str]) -> str:
+    """A file name that is safe everywhere and new, although keys may be named after any edge."""
+    stem = re.sub(r"[^\w.-]+", "_", wanted).encode()[:200].decode(errors="ignore")
+    while stem.casefold() in (name.rpartition(".")[0].casefold() for name in taken):
+        stem += "_"
+    return stem
+
+
+def _save(drawn: Sheet | Film, folder: Path, stem: str) -> tuple[list[str], list[int]]:
+    if isinstance(drawn, Film):
+        return [f"{stem}.gif"], list(drawn.save(folder / f"{stem}.gif"))
+    figure = drawn.figure
+    figure.savefig(folder / f"{stem}.png", dpi=DPI)
+    figure.set_layout_engine(None)
+    figure.savefig(folder / f"{stem}.pdf", dpi=2 * DPI, metadata={"CreationDate": None})
+    return [f"{stem}.png", f"{stem}.pdf"], [round(x * SCREEN_DPI) for x in figure.get_size_inches()]
+
+
+def _size(graph: MetricGraph) -> str:
+    return (
+        f"size: {len(graph.vertices):,} vertices, {len(graph.edges):,} edges, "
+        f"total length {graph.total_length:.6g}"
+    )

@@ -1,0 +1,86 @@
+"""Tables for the results page, from a study's summary."""
+
+import pandas as pd
+
+from graphpde.plots.gallery import Table
+from graphpde.plots.wording import RESOLUTION, method_name, settings_text, value_text
+from graphpde.study.results import COLUMNS
+
+MOST_ROWS = 30
+GROUPS_PER_TABLE = 5
+MOST_GROUPS = 15
+
+_FORMATS = {"order": ".2f", "gap": ".10g", "seconds": ".2g"} | dict.fromkeys(
+    ["error", "energy_drift", "residual", "condition_number"], ".2e"
+)
+
+
+def cells(values: pd.Series) -> list[str]:
+    """A column as text, with as many digits as its quantity deserves."""
+    form = _FORMATS.get(str(values.name).removesuffix("_mean").removesuffix("_std"))
+    return [
+        "" if blank else format(value, form) if form and value else value_text(value)
+        for value, blank in zip(values.tolist(), values.isna().tolist(), strict=True)
+    ]
+
+
+def frame_table(caption: str, frame: pd.DataFrame) -> Table:
+    """Without the columns that are blank throughout."""
+    columns = {str(name): texts for name in frame if any(texts := cells(frame[name]))}
+    return Table(caption, list(columns), [list(row) for row in zip(*columns.values(), strict=True)])
+
+
+def convergence_tables(summary: pd.DataFrame) -> list[Table]:
+    """Per graph and method, a row for each resolution, and columns for the other keys' values."""
+    tables = []
+    for (graph, method), cases in summary.groupby(["graph", "method"], sort=False):
+        swept = [key for key in cases if key not in COLUMNS and any(cells(cases[key]))]
+        refining = [key for key in RESOLUTION if key in swept and cases[key].nunique() > 1]
+        if not refining or not (cases["error"] > 0).any():
+            continue
+        key, subject = refining[0], f"{graph}, {method_name(str(method))}"
+        others = [other for other in swept if other != key]
+        if key == "h":
+            caption = f"{subject}: error, and the order observed against the next coarser h."
+            tables += _pivots(caption, cases, key, others, ["error", "order"])
+        else:
+            tables += _pivots(f"{subject}: error against {key}.", cases, key, others, ["error"])
+        if "condition_number" in cases and cases["condition_number"].notna().any():
+            caption = f"{subject}: unknowns and condition number."
+            tables += _pivots(caption, cases, key, others, ["dofs", "condition_number"])
+    return tables
+
+
+def _pivots(
+    caption: str, cases: pd.DataFrame, key: str, others: list[str], measures: list[str]
+) -> list[Table]:
+    steps = sorted(cases[key].unique(), key=_numbers_first, reverse=key in ("h", "tol", "dt"))
+    parts = cases.groupby(others, sort=False, dropna=False) if others else [((), cases)]
+    if len(steps) > MOST_ROWS or len(parts) > MOST_GROUPS:
+        caption += " The table of cases has the rest."
+    steps = steps[:: -(-len(steps) // MOST_ROWS)]
+    groups = {}
+    for _, (values, part) in zip(range(MOST_GROUPS), parts, strict=False):
+        rows = part.drop_duplicates(key).set_index(key).reindex(steps)
+        columns = [cells(rows[measure]) for measure in measures]
+        failed = rows["status"] == "failed"
+        columns[0] = [
+            "failed" if bad else text for text, bad in zip(columns[0], failed, strict=True)
+        ]
+        groups[settings_text(dict(zip(others, values, strict=True)))] = columns
+
+    tables, titles = [], list(groups)
+    for start in range(0, len(titles), GROUPS_PER_TABLE):
+        chosen = titles[start : start + GROUPS_PER_TABLE]
+        columns = [
+            list(map(value_text, steps)),
+            *(one for title in chosen for one in groups[title]),
+        ]
+        body = [list(row) for row in zip(*columns, strict=True)]
+        header = [key, *(measure.removesuffix("_number") for measure in measures * len(chosen))]
+        tables.append(Table(caption, header, body, chosen if others else []))
+    return tables
+
+
+def _numbers_first(value: object) -> tuple[bool, object]:
+    return isinstance(value, str), value

@@ -1,0 +1,137 @@
+"""What each case measures, against the keys that were swept."""
+
+from collections import defaultdict
+from collections.abc import Callable
+
+import numpy as np
+
+from graphpde.plots import style
+from graphpde.plots.canvas import Sheet, is_numeric
+from graphpde.plots.charts import Curve, Panel, chart
+from graphpde.plots.selection import ENSEMBLE, GraphResults, Sweep
+from graphpde.plots.wording import RESOLUTION
+
+MOST_CURVES = 10  # per method
+
+
+def errors(results: GraphResults) -> list[Sheet]:
+    eigen = "k" in results.sweeps[0].data
+    label = "largest relative error in $k$" if eigen else "maximum error"
+    subject = "Largest relative error in k" if eigen else "Maximum error"
+    return _against_keys(
+        results.having("error"), "error", label, subject, lambda case: expected_order(case, eigen)
+    )
+
+
+def cost(results: GraphResults) -> list[Sheet]:
+    """Error against unknowns, where several methods were refined."""
+    curves = [
+        part.curve(part.over_seeds("dofs")[0], part.over_seeds("error")[0])
+        for sweep in results.having("error")
+        for key in _resolution_key(sweep)
+        for part in sweep.spread(5, keep=[key, ENSEMBLE])
+    ]
+    panel = Panel(curves, "unknowns, or modes", "error", "xy", "marked").visible()
+    compared = len({curve.method for curve in panel.curves}) > 1
+    return chart("error-vs-unknowns", "Error against the number of unknowns.", [panel] * compared)
+
+
+def condition_numbers(results: GraphResults) -> list[Sheet]:
+    sweeps, subject = results.having("condition_number"), "Condition number of the matrix"
+    return _against_keys(sweeps, "condition_number", "condition number", subject, lambda _: -2)
+
+
+def energy_drifts(results: GraphResults) -> list[Sheet]:
+    sweeps = [sweep for sweep in results.having("energy_drift") if sweep.method != "spectral"]
+    subject = "Largest relative change of the energy"
+    return _against_keys(sweeps, "energy_drift", "energy drift", subject)
+
+
+def gaps(results: GraphResults) -> list[Sheet]:
+    """The gap is exact whatever the method, and depends on the graph alone."""
+    sheets = []
+    for sweep in results.having("gap")[:1]:
+        for key in graph_axes(sweep):
+            parts = sweep.finest().spread(MOST_CURVES, keep=[key, ENSEMBLE])
+            curves = {}
+            for part in parts:
+                own = {name: part.chosen[name] for name in sweep.graph_keys if name in part.chosen}
+                mean, spread = part.over_seeds("gap")
+                curves[repr(own)] = Curve(part[key], mean, "exact", own, spread)
+            log = "x" * spans_decades(sweep[key])
+            panel = Panel([*curves.values()], style.literal(key), "gap $k_1$", log, "marked")
+            caption = f"The first nonzero wavenumber against {key}.{ensemble_remark([sweep])}"
+            sheets += chart(f"gap-vs-{key}", caption, [panel])
+    return sheets
+
+
+def expected_order(case: Sweep, eigen: bool) -> int | None:
+    """The power of h with which the error falls on smooth data."""
+    if case.method == "fd":
+        return 1 if case.setting("vertex") == "two_point" else 2
+    p = case.setting("p")
+    if case.method == "dg" and isinstance(p, int | float):
+        return 2 * int(p) if eigen else int(p) + 1
+    return None
+
+
+def graph_axes(sweep: Sweep) -> list[str]:
+    """The two keys with the most values among those that change the graph, but for the seed."""
+    keys = [key for key in sweep.graph_keys if key != ENSEMBLE]
+    return sorted(keys, key=lambda key: -sweep.keys[key])[:2]
+
+
+def spans_decades(values: np.ndarray) -> bool:
+    """Whether the values are spaced more evenly on a logarithmic axis, over a decade or more."""
+    if not is_numeric(values) or not 0 < 10 * values.min() <= values.max():
+        return False
+    steps, ratios = np.diff(np.sort(values)), np.diff(np.log(np.sort(values)))
+    return bool(ratios.max() / ratios.sum() < steps.max() / steps.sum())
+
+
+def ensemble_remark(sweeps: list[Sweep]) -> str:
+    seeds = max(sweep.keys.get(ENSEMBLE, 0) for sweep in sweeps)
+    return f" Means over {seeds} seeds, with one standard deviation shaded." if seeds else ""
+
+
+def _against_keys(
+    sweeps: list[Sweep],
+    measure: str,
+    label: str,
+    subject: str,
+    slope: Callable[[Sweep], int | None] = lambda _: None,
+) -> list[Sheet]:
+    """A figure for each key that serves as an abscissa, with curves for the other keys' values."""
+    by_key = defaultdict(list)
+    for sweep in sweeps:
+        for key in _abscissae(sweep):
+            by_key[key].append(sweep)
+    sheets = []
+    for key, members in by_key.items():
+        numeric = all(is_numeric(sweep[key]) for sweep in members)
+        curves = []
+        for sweep in members:
+            for part in sweep.spread(MOST_CURVES, keep=[key, ENSEMBLE]):
+                mean, spread = part.over_seeds(measure)
+                power = slope(part) if key == "h" and numeric else None
+                curves.append(part.curve(part[key], mean, spread=spread, slope=power))
+        log = numeric and (key in ("h", "dt", "tol") or spans_decades(members[0][key]))
+        panel = Panel(curves, style.literal(key), label, "xy" if log else "y", "marked")
+        caption = f"{subject} against {key}.{ensemble_remark(members)}"
+        if any(curve.slope for curve in curves):
+            caption += " Dotted lines have the slopes that theory gives for smooth data."
+        name = f"{measure.replace('_', '-')}-vs-{key}"
+        sheets += chart(name, caption, panel.by_method(), share=True)
+    return sheets
+
+
+def _resolution_key(sweep: Sweep) -> list[str]:
+    return [key for key in RESOLUTION if key in sweep.keys and is_numeric(sweep[key])][:1]
+
+
+def _abscissae(sweep: Sweep) -> list[str]:
+    """The key that refines the method; and the longest other, if curves could not show it all."""
+    chosen = _resolution_key(sweep)
+    others = [key for key in sweep.keys if key not in [*chosen, ENSEMBLE]]
+    longest = sorted(others, key=lambda key: -sweep.keys[key])[:1]
+    return chosen + [key for key in longest if not chosen or sweep.keys[key] > MOST_CURVES]
