@@ -1,0 +1,143 @@
+"""Exact modes of a graph: wavenumbers at once, eigenfunctions when first used."""
+
+import math
+import warnings
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from graphpde import limits
+from graphpde.arrays import Floats, Ints
+from graphpde.checks import positive, whole_number
+from graphpde.errors import GraphpdeWarning, InputError, suggestion
+from graphpde.graph import MetricGraph
+from graphpde.secular.eigenfunctions import eigenfunctions, signed, zero_modes
+from graphpde.secular.scan import scan
+from graphpde.secular.search import Solver
+from graphpde.secular.waves import Waves
+
+SEARCHES = ("count", "rcond")
+SAME = 1e-13  # wavenumbers within this relative distance count as one multiple wavenumber
+
+
+@dataclass(frozen=True, eq=False)
+class ExactModes:
+    """Consecutive modes from number `first`: v = A sin(kx/c) + B cos(kx/c) on each edge."""
+
+    solver: Solver
+    first: int
+    k: Floats
+    scanned: Waves | None = field(default=None, repr=False)  # a scan finds them along with k
+
+    @property
+    def graph(self) -> MetricGraph:
+        return self.solver.graph
+
+    @property
+    def mode(self) -> Ints:
+        return self.first + np.arange(len(self.k))
+
+    @cached_property
+    def multiplicity(self) -> Ints:
+        """Per mode, how many modes of the whole spectrum share its k."""
+        k = self.k
+        if not len(k):
+            return np.zeros(0, np.int64)
+        below, above = (
+            np.searchsorted(k, k * (1 - SAME)),
+            np.searchsorted(k, k * (1 + SAME), "right"),
+        )
+        counts = above - below
+        outermost = (below == 0) | (above == len(k))
+        distinct, place = np.unique(k[outermost], return_inverse=True)
+        bounds = self.solver.counts(np.outer([1 - SAME, 1 + SAME], distinct), wide=True)
+        counts[outermost] = np.maximum(counts[outermost], (bounds[1] - bounds[0])[place])
+        return np.where(k == 0, self.solver.zero_modes, counts)
+
+    @cached_property
+    def waves(self) -> Waves:
+        limits.VALUES.check(2 * len(self.k) * len(self.graph.edges), "eigenfunctions")
+        return self.scanned or eigenfunctions(self.graph, self.solver.counter, self.first, self.k)
+
+    @property
+    def amplitudes(self) -> tuple[Floats, Floats]:
+        """A and B, each with shape (modes, edges)."""
+        a, b = self.waves.amplitudes
+        return a.T, b.T
+
+    def values(self, edge: ArrayLike, x: ArrayLike, derivative: bool = False) -> Floats:
+        """v or dv/dx at points given by edge index and position; shape (modes, *points)."""
+        edges, points = np.broadcast_arrays(np.asarray(edge, np.int64), np.asarray(x, float))
+        limits.VALUES.check(len(self.k) * points.size, "eigenfunctions")
+        values = self.waves.values(edges.ravel(), points.ravel(), slope=derivative)
+        if derivative:
+            values = values * self.k / self.graph.speed[edges.ravel(), None]
+        return values.T.reshape(len(self.k), *points.shape)
+
+
+def exact_modes(
+    graph: MetricGraph,
+    *,
+    modes: int | None = None,
+    k_range: Any = None,
+    first: int = 0,
+    search: str = "count",
+) -> ExactModes:
+    """So many modes from number `first` on, or all those with a ≤ k < b for k_range = (a, b)."""
+    if (modes is None) == (k_range is None):
+        raise InputError("give either modes or k_range")
+    if search not in SEARCHES:
+        raise InputError(f"unknown search {search!r}; {suggestion(str(search), SEARCHES)}")
+    solver = Solver(graph)
+    if k_range is None:
+        modes, first = whole_number(modes, "modes"), whole_number(first, "first", 0)
+        limits.MODES.check(modes, "modes")
+        counted = ExactModes(solver, first, solver.wavenumbers(range(first, first + modes)))
+    else:
+        counted = ExactModes(solver, *solver.window(*window_bounds(k_range)))
+    return counted if search == "count" or not len(counted.k) else _by_scanning(counted)
+
+
+def count_below(graph: MetricGraph, k: ArrayLike) -> Any:
+    """N(k), the number of wavenumbers below k: an int, or an array for an array."""
+    points = np.asarray(k, float)
+    if np.isnan(points).any():
+        raise InputError("k must be a number, not nan")
+    counts = Solver(graph).count_below(points.ravel()).reshape(points.shape)
+    return counts if counts.ndim else int(counts)
+
+
+def window_bounds(k_range: Any) -> tuple[float, float]:
+    """The checked a and b of a window a ≤ k < b."""
+    if isinstance(k_range, str) or not hasattr(k_range, "__len__") or len(k_range) != 2:
+        raise InputError(f"k_range must be two numbers (a, b), not {k_range!r}")
+    low, high = (positive(end, "each end of k_range", or_zero=True) for end in k_range)
+    if low >= high:
+        raise InputError(f"k_range must have a < b, not ({low:g}, {high:g})")
+    return low, high
+
+
+def _by_scanning(counted: ExactModes) -> ExactModes:
+    """What the paper's scan finds over the range of k in which the count finds these modes."""
+    graph, k = counted.graph, counted.k
+    low, high = k[0] * (1 - SAME), math.nextafter(k[-1] * (1 + SAME), math.inf)
+    spaces = [zero_modes(graph, counted.first, k[k == 0]), *scan(graph, low, high)]
+    # The modes asked for may begin, and end, inside a multiple wavenumber.
+    earlier = counted.first - int(counted.solver.counts(np.array(low), wide=True)) if low else 0
+    kept = slice(earlier, earlier + len(k))
+    found = np.concatenate([space.k for space in spaces])[kept]
+    amplitudes = np.concatenate([space.amplitudes for space in spaces], axis=2)[:, :, kept]
+    if len(found) < len(k) or not np.allclose(found, k, rtol=1e-9, atol=0):
+        warnings.warn(
+            f"the rcond search found {len(found)} of the {len(k)} eigenvalues that the count gives "
+            f"for {k[0]:.6g} ≤ k ≤ {k[-1]:.6g}, so its mode numbers are off; search='count' misses none",
+            GraphpdeWarning,
+            stacklevel=4,
+        )
+    waves = Waves(
+        graph, found, np.zeros(len(found)), signed(amplitudes) if len(found) else amplitudes
+    )
+    return replace(counted, k=found, scanned=waves)

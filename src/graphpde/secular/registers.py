@@ -1,0 +1,127 @@
+"""Arithmetic on vector registers, written as Python and emitted as LLVM instructions.
+
+A `Register` holds WIDTH doubles. A `Pair` is the unevaluated sum of two registers, a double-double
+with 32 digits. Nothing here runs when a kernel does: it runs while one is compiled.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+from llvmlite import ir
+from numba.core.cgutils import get_or_insert_function
+
+WIDTH = 8
+VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
+_BITS = ir.VectorType(ir.IntType(64), WIDTH)
+
+
+@dataclass(frozen=True)
+class Register:
+    builder: Any
+    value: Any
+
+    def _emit(self, instruction: str, *others: Register) -> Register:
+        operands = (operand.value for operand in (self, *others))
+        return Register(self.builder, getattr(self.builder, instruction)(*operands))
+
+    def _call(self, intrinsic: str, *others: Register) -> Register:
+        operands = [operand.value for operand in (self, *others)]
+        signature = ir.FunctionType(VECTOR, [VECTOR] * len(operands))
+        name = f"llvm.{intrinsic}.v{WIDTH}f64"
+        function = get_or_insert_function(self.builder.module, signature, name)
+        return Register(self.builder, self.builder.call(function, operands))
+
+    def __add__(self, other: Register) -> Register:
+        return self._emit("fadd", other)
+
+    def __sub__(self, other: Register) -> Register:
+        return self._emit("fsub", other)
+
+    def __mul__(self, other: Register) -> Register:
+        return self._emit("fmul", other)
+
+    def __truediv__(self, other: Register) -> Register:
+        return self._emit("fdiv", other)
+
+    def __neg__(self) -> Register:
+        return self._emit("fneg")
+
+    def fma(self, factor: Register, term: Register) -> Register:
+        return self._call("fma", factor, term)
+
+    def rint(self) -> Register:
+        return self._call("rint")
+
+    def sqrt(self) -> Register:
+        return self._call("sqrt")
+
+    def constant(self, number: float) -> Register:
+        return Register(self.builder, VECTOR([number] * WIDTH))
+
+    def compare(self, relation: str) -> Any:
+        """The mask of the lanes that stand in this relation to zero."""
+        return self.builder.fcmp_ordered(relation, self.value, self.constant(0.0).value)
+
+    def where(self, mask: Any, otherwise: Register) -> Register:
+        return Register(self.builder, self.builder.select(mask, self.value, otherwise.value))
+
+    def mantissa(self) -> Register:
+        """|x| scaled by a power of two into [1, 2)."""
+        fraction = self.builder.and_(self._bits(), _BITS([2**52 - 1] * WIDTH))
+        bits = self.builder.or_(fraction, _BITS([1023 << 52] * WIDTH))
+        return Register(self.builder, self.builder.bitcast(bits, VECTOR))
+
+    def exponent(self) -> Register:
+        """The power of two that `mantissa` takes out."""
+        biased = self.builder.lshr(self._call("fabs")._bits(), _BITS([52] * WIDTH))
+        return Register(self.builder, self.builder.sitofp(biased, VECTOR)) - self.constant(1023.0)
+
+    def _bits(self) -> Any:
+        return self.builder.bitcast(self.value, _BITS)
+
+
+@dataclass(frozen=True)
+class Pair:
+    """Each operation is right to about 1e-32 of its largest operand."""
+
+    high: Register
+    low: Register
+
+    @staticmethod
+    def _settled(large: Register, small: Register) -> Pair:
+        total = large + small
+        return Pair(total, small - (total - large))
+
+    def _rough_product(self, other: Pair) -> Pair:
+        product = self.high * other.high
+        error = self.high.fma(other.high, -product)
+        return Pair(product, self.high.fma(other.low, self.low.fma(other.high, error)))
+
+    def __add__(self, other: Pair) -> Pair:
+        total = self.high + other.high
+        part = total - self.high
+        error = (self.high - (total - part)) + (other.high - part)
+        return Pair._settled(total, error + (self.low + other.low))
+
+    def __sub__(self, other: Pair) -> Pair:
+        return self + -other
+
+    def __mul__(self, other: Pair) -> Pair:
+        product = self._rough_product(other)
+        return Pair._settled(product.high, product.low)
+
+    def __truediv__(self, other: Pair) -> Pair:
+        first = self.high / other.high
+        rest = (-first).fma(other.low, (-first).fma(other.high, self.high) + self.low)
+        return Pair._settled(first, rest / other.high)
+
+    def __neg__(self) -> Pair:
+        return Pair(-self.high, -self.low)
+
+    def fma(self, factor: Pair, term: Pair) -> Pair:
+        return self._rough_product(factor) + term
+
+    def where(self, mask: Any, otherwise: Pair) -> Pair:
+        return Pair(self.high.where(mask, otherwise.high), self.low.where(mask, otherwise.low))

@@ -1,0 +1,74 @@
+"""The paper's algorithm: scan the reciprocal condition number of M(k) and polish its minima.
+
+It costs a dense factorisation for each sample and misses modes closer than the step.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from graphpde import limits
+from graphpde.arrays import Floats
+from graphpde.errors import InputError
+from graphpde.graph import MetricGraph
+from graphpde.secular.conditions import VertexConditions, vertex_conditions
+from graphpde.secular.waves import Waves
+
+STEPS_PER_SPACING = 100
+
+
+def rcond(graph: MetricGraph, k: ArrayLike) -> Floats:
+    """LAPACK's estimate of 1 / (‖M‖₁ ‖M⁻¹‖₁) at each k. At k = 0 it is 0: sin kx is no basis."""
+    points = np.asarray(k, float)
+    if not (np.isfinite(points) & (points >= 0)).all():
+        raise InputError("rcond needs finite k that are not negative")
+    conditions = _dense_conditions(graph)
+    return np.reshape([_rcond(point, conditions) for point in points.ravel()], points.shape)
+
+
+def scan(graph: MetricGraph, low: float, high: float) -> Iterator[Waves]:
+    """The eigenspaces found with low ≤ k < high, in ascending order of k > 0."""
+    from scipy.optimize import minimize_scalar
+
+    conditions = _dense_conditions(graph)
+    step = math.pi / graph.travel_times.sum() / STEPS_PER_SPACING
+    recent = [0.0, 0.0]
+    for point in range(max(int(low / step) - 2, 0), int(high / step) + 3):
+        here = _rcond(point * step, conditions)
+        if recent[0] > recent[1] < here:
+            bracket = tuple(step * np.arange(point - 2, point + 1))
+            k = minimize_scalar(_rcond, bracket, args=(conditions,), method="golden", tol=3e-16).x
+            if low <= k < high and (space := _null_space(conditions, k)):
+                yield space
+        recent = [recent[1], here]
+
+
+def _dense_conditions(graph: MetricGraph) -> VertexConditions:
+    limits.SCANNED_EDGES.check(len(graph.edges), "rcond")
+    return vertex_conditions(graph)
+
+
+def _rcond(k: float, conditions: VertexConditions) -> float:
+    from scipy.linalg import lapack
+
+    if k == 0:
+        return 0.0
+    matrix = conditions.matrix(k)
+    norm = lapack.dlange("1", matrix)
+    factors, _, singular = lapack.dgetrf(matrix, overwrite_a=True)
+    # On a circle all of M vanishes at a mode, which a condition number alone would not show.
+    return 0.0 if singular else lapack.dgecon(factors, max(norm, 1.0))[0]
+
+
+def _null_space(conditions: VertexConditions, k: float) -> Waves | None:
+    """The orthonormal null space of M(k), if it is singular to the rounding of k."""
+    graph = conditions.graph
+    _, singular_values, vectors = np.linalg.svd(conditions.matrix(k))
+    null = vectors[singular_values < 1e-14 * max(10, k * graph.travel_times.max())]
+    if not (size := len(null)):
+        return None
+    waves = Waves(graph, np.full(size, k), np.zeros(size), null.reshape(size, -1, 2).T)
+    return replace(waves, amplitudes=waves.orthonormalised(size)[0])

@@ -1,0 +1,104 @@
+"""The counting solver: wavenumbers by their mode numbers, or in a window of k."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from graphpde import limits
+from graphpde.arrays import Floats, Ints
+from graphpde.errors import InputError, SolverError
+from graphpde.graph import MetricGraph
+from graphpde.secular.brackets import isolated, octaves
+from graphpde.secular.clusters import cluster_roots
+from graphpde.secular.counting import Counter
+from graphpde.secular.roots import simple_roots
+from graphpde.secular.vertex_matrix import vertex_matrix
+from graphpde.secular.work import PIECE, in_threads, progress
+
+HIGHEST_MODE = 10**13  # beyond it, neighbouring modes are a few roundings of k apart
+_SAMPLES_PER_MODE = 9
+_BLOCK = 8192  # modes found together: their searches fit in the processor's cache
+
+
+@dataclass(frozen=True)
+class Solver:
+    """Finds the wavenumbers of one graph, ordering and analysing it once."""
+
+    graph: MetricGraph
+
+    @cached_property
+    def counter(self) -> Counter:
+        return Counter(vertex_matrix(self.graph))
+
+    @cached_property
+    def spacing(self) -> float:
+        """The mean distance between wavenumbers, π / Σ (l/c)."""
+        return math.pi / float(self.graph.travel_times.sum())
+
+    @cached_property
+    def zero_modes(self) -> int:
+        return int(self.graph.floating.sum())
+
+    def wavenumbers(self, modes: range) -> Floats:
+        """The k of each of these modes."""
+        if modes.stop > 2 * HIGHEST_MODE:
+            raise InputError(f"mode {modes.stop:,} is above the limit of {HIGHEST_MODE:,}")
+        nonzero = range(max(modes.start, self.zero_modes), modes.stop)
+        with progress(len(nonzero), "modes") as advance:
+            count = replace(self.counter, progress=lambda n: advance(n / _SAMPLES_PER_MODE))
+            # Threads take whole blocks where a block is quick; else they share each block's samples.
+            quick = int(4 * PIECE / (_SAMPLES_PER_MODE * count.matrix.operations))
+            size = min(quick, _BLOCK) if quick >= _BLOCK // 4 else _BLOCK
+            blocks = [nonzero[start : start + size] for start in range(0, len(nonzero), size)]
+            each = in_threads if size <= quick else map
+            found = list(each(lambda block: self._block(count, block), blocks))
+        k = np.concatenate([np.zeros(len(modes) - len(nonzero)), *found])
+        if not (k[1:] >= k[:-1] * (1 - 1e-13)).all() or np.isnan(k).any():
+            raise SolverError("the wavenumbers found disagree with the count of modes")
+        return np.maximum.accumulate(k)
+
+    def window(self, low: float, high: float) -> tuple[int, Floats]:
+        """The number of modes below `low`, and the wavenumbers low ≤ k < high."""
+        first, stop = self.counts(np.array([low, high])).tolist()
+        limits.MODES.check(stop - first, f"k_range ({low:g}, {high:g})")
+        spare = 1
+        while True:  # one mode found on either side shows that none is missing
+            start = max(first - spare, 0)
+            k = self.wavenumbers(range(start, max(first, stop) + spare))
+            if (start == 0 or k[0] < low) and k[-1] >= high:
+                below, within = np.searchsorted(k, [low, high])
+                return start + int(below), k[below:within]
+            spare *= 8
+
+    def count_below(self, k: Floats) -> Ints:
+        """How many of the wavenumbers that this solver returns are below each k."""
+        below, above = self.counts(np.outer([1 - 1e-13, 1 + 1e-13], k), wide=True)
+        for i in np.flatnonzero(below != above):
+            below[i] += (self.wavenumbers(range(below[i], above[i])) < k[i]).sum()
+        return below
+
+    def counts(self, k: Floats, wide: bool = False) -> Ints:
+        """N(k) from the pivots alone, so unsure where k is a wavenumber to rounding."""
+        if k.max(initial=0) / self.spacing > HIGHEST_MODE:
+            raise InputError(f"k = {k.max():g} lies above the limit of {HIGHEST_MODE:,} modes")
+        counts = np.zeros(k.shape, np.int64)
+        if (positive := k > 0).any():
+            counts[positive] = self.counter(k[positive].clip(1e-90 * self.spacing), wide)["count"]
+        return counts
+
+    def _block(self, count: Counter, modes: range) -> Floats:
+        brackets = octaves(count, self.spacing, self.zero_modes, modes)
+        singles, clusters = isolated(count, brackets, modes, self.graph.travel_times.max())
+        roots, bounds = simple_roots(count, singles)
+        k = np.full(len(modes), np.nan)
+        k[singles["first"] - modes.start] = roots
+        doubtful = np.isnan(roots)
+        if len(clusters) or doubtful.any():
+            hard = np.concatenate([singles[doubtful], clusters])
+            edges = np.column_stack([clusters["low"]["k"], clusters["high"]["k"]])
+            bounds = np.concatenate([bounds[doubtful], edges])
+            found, roots = cluster_roots(count, bounds, hard["first"], hard["stop"], modes)
+            k[found - modes.start] = roots
+        return k

@@ -1,0 +1,70 @@
+"""Sharing work among threads, in pieces short enough for Ctrl-C and a progress bar."""
+
+import os
+import sys
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from functools import cache
+from typing import TypeVar
+
+import numba
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+Progress = Callable[[float], object]
+
+PIECE = 2e8  # multiplications: a few hundredths of a second
+_WORTH_A_THREAD = 2e6
+_POOL_NAME = "graphpde"
+
+
+def thread_count() -> int:
+    """NUMBA_NUM_THREADS, or else the cores that this process may use. One within a thread."""
+    if threading.current_thread().name.startswith(_POOL_NAME):
+        return 1
+    asked = os.environ.get("NUMBA_NUM_THREADS", "")
+    return (
+        max(1, int(asked)) if asked.isdigit() else vars(numba.config)["NUMBA_DEFAULT_NUM_THREADS"]
+    )
+
+
+def pieces(items: int, cost: float) -> list[slice]:
+    """Cut items, of `cost` multiplications each, into even pieces for the threads."""
+    threads = thread_count() if items * cost > _WORTH_A_THREAD else 1
+    count = min(items, threads * int(items * cost / (threads * PIECE) + 1))
+    return [slice(items * i // count, items * (i + 1) // count) for i in range(count)]
+
+
+def in_threads(function: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
+    """The function of each item. An error or Ctrl-C cancels the items not yet begun."""
+    threads = thread_count()
+    if threads == 1 or len(items) < 2:
+        return list(map(function, items))
+    return list(_pool(os.getpid(), threads).map(function, items))
+
+
+@cache
+def _pool(process: int, threads: int) -> ThreadPoolExecutor:
+    """Threads do not survive a fork, hence one pool per process."""
+    return ThreadPoolExecutor(threads, _POOL_NAME)
+
+
+def silent(amount: float) -> None:
+    """Progress that nobody watches."""
+
+
+@contextmanager
+def progress(total: int, what: str) -> Iterator[Progress]:
+    """A bar that appears on a terminal after a second, and goes when the work is done."""
+    if not (sys.stderr and sys.stderr.isatty()):
+        yield silent
+        return
+    from tqdm import tqdm
+
+    layout = "{l_bar}{bar}| {elapsed}<{remaining}"
+    with tqdm(
+        total=total, desc=f"{total:,} {what}", delay=1, leave=False, bar_format=layout
+    ) as bar:
+        yield lambda amount: bar.update(min(amount, max(0, 0.99 * total - bar.n)))
