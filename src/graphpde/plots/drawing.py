@@ -88,7 +88,7 @@ class Painting:
         present = np.unique(level[np.isfinite(level)])
         present = present[np.argsort(abs(present / steps - self.on_scale(np.zeros(1))))]
         self.lines.set_paths([_path(self.pieces.ends[level == one]) for one in present])
-        self.lines.set_edgecolor(self.scale.cmap(present / steps))
+        self.lines.set_edgecolor(self.scale.cmap(present / steps).tolist())
 
 
 def draw_fields(axes: Sequence[Axes], routes: Routes, field: Field, label: str) -> None:
@@ -121,7 +121,8 @@ def proportion(routes: Routes) -> float:
 def _line_width(routes: Routes) -> float:
     """In points: thinner as more ink has to fit in the drawing."""
     crowding = routes.drawn_lengths.sum() / max(routes.size)
-    return float(np.clip(22 / crowding**0.8, 0.3, 3.6))
+    widest = 3.6 if len(routes.graph.edges) <= 100 else 2.0
+    return float(np.clip(22 / crowding**0.8, 0.3, widest))
 
 
 def _path(ends: Floats) -> Path:

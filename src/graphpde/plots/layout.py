@@ -15,8 +15,7 @@ from graphpde.graph import MetricGraph
 
 Points = NDArray[np.complex128]
 
-# Edges are laid out at their lengths, within these multiples of the median: no triangle is flat.
-SHORTEST, LONGEST = 0.7, 1.35
+MARGIN = 1.35  # between components, in median lengths
 PAIRS = 400_000  # vertex-pivot pairs that are worth their time
 WORK = 20_000_000  # pair updates in one layout
 
@@ -51,7 +50,9 @@ def _links(graph: MetricGraph) -> csr_array:
     n = len(graph.vertices)
     apart = graph.source != graph.target
     source, target = graph.source[apart], graph.target[apart]
-    wanted = np.clip(graph.lengths / np.median(graph.lengths), SHORTEST, LONGEST)[apart]
+    # Nearly equal edges keep a small graph's triangles open; true lengths unfold a large one's map.
+    most = np.clip(n / 200, 1.35, 10)
+    wanted = np.clip(graph.lengths / np.median(graph.lengths), 1 / most, most)[apart]
     pairs, first = np.unique([source * n + target, target * n + source], return_index=True)
     return csr_array((np.tile(wanted, 2)[first], np.divmod(pairs, n)), shape=(n, n))
 
@@ -115,8 +116,8 @@ def _relaxed(points: Points, links: csr_array, pivots: Ints, distances: Floats) 
 def _packed(points: Points, parts: list[Ints]) -> Points:
     """The components in rows, tallest first, with a margin around each."""
     corner = np.array([points[part].real.min() + 1j * points[part].imag.max() for part in parts])
-    width = np.array([np.ptp(points[part].real) for part in parts]) + LONGEST
-    height = np.array([np.ptp(points[part].imag) for part in parts]) + LONGEST
+    width = np.array([np.ptp(points[part].real) for part in parts]) + MARGIN
+    height = np.array([np.ptp(points[part].imag) for part in parts]) + MARGIN
     row_width = max(1.3 * width.max(), 1.3 * np.sqrt(width @ height))
     packed, x, top, bottom = points.copy(), 0.0, 0.0, 0.0
     for index in np.argsort(-height, kind="stable"):

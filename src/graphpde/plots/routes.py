@@ -109,7 +109,8 @@ class Routes:
         course = np.round(np.divide(middle, chord, out=np.zeros_like(chord), where=chord != 0), 2)
         rank, count = _ranks_among([low, high, course.real, course.imag], graph.lengths)
         offset = np.where(count % 2, (rank + 1) // 2, rank // 2 + 0.5) * (-1.0) ** rank
-        return 1j * chord * offset * np.minimum(0.3, 1.2 / count)
+        step = 0.3 if len(chord) < 200 else 0.12
+        return 1j * chord * offset * step * np.minimum(1, 4 / count)
 
     def _circles(self, drawn: Floats) -> Points:
         """Edges of no drawn length become nested circles, to scale as far as that can be seen."""
