@@ -1,0 +1,90 @@
+"""`graphpde run`: the whole pipeline, from any folder."""
+
+import argparse
+import os
+from importlib.util import find_spec
+from pathlib import Path
+from shutil import which
+
+from platformdirs import site_config_path, user_config_path
+
+from graphpde.checks import positive
+from graphpde.errors import InputError
+from graphpde.pipeline import engine, planning, tally
+from graphpde.pipeline.batches import Batching
+from graphpde.pipeline.folder import Run, lock
+from graphpde.pipeline.sources import WORKFLOW_ROOT
+from graphpde.study import load_study_file
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("study", type=Path, metavar="STUDY.yaml", help="the study file")
+    parser.add_argument(
+        "--out", type=Path, default="results", metavar="DIR", help="default: results"
+    )
+    parser.add_argument("-c", "--cores", type=_cores, metavar="N", help="default: all")
+    parser.add_argument(
+        "-n", "--dry-run", action="store_true", help="count the new and kept cases; write nothing"
+    )
+    parser.add_argument(
+        "--profile",
+        action="append",
+        default=[],
+        metavar="P",
+        help="`slurm`, or a Snakemake profile of your own; a later one overrides an earlier one",
+    )
+    parser.add_argument(
+        "--batch-seconds",
+        type=float,
+        metavar="S",
+        help="estimated seconds of work in a job; 0 is one case per job (default: automatic)",
+    )
+
+
+def run(arguments: argparse.Namespace) -> int:
+    if (seconds := arguments.batch_seconds) is not None:
+        positive(seconds, "--batch-seconds", or_zero=True)
+    profiles = [_profile(name) for name in arguments.profile]
+    cores = arguments.cores or _cores("all")
+    batching = Batching.choose(cores, cluster=bool(profiles), seconds=seconds)
+    studies = load_study_file(arguments.study)
+    this_run = Run.start(arguments.out)
+    if arguments.dry_run:
+        print(tally.forecast(planning.preview(studies, this_run, batching)))
+        return 0
+    if "slurm" in arguments.profile:
+        _check_slurm()
+    with lock(this_run.out) as held:
+        plan = planning.prepare(studies, this_run, batching)
+        print(tally.headline(plan), flush=True)
+        if plan.due:
+            engine.execute(plan, held, arguments.cores if profiles else cores, profiles)
+        return tally.conclude(plan)
+
+
+def _cores(text: str) -> int:
+    if text == "all":
+        allowed = getattr(os, "sched_getaffinity", None)
+        return len(allowed(0)) if allowed else os.cpu_count() or 1
+    if not text.isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError(f"must be `all` or at least 1, not {text!r}")
+    return int(text)
+
+
+def _profile(name: str) -> Path:
+    """A path, or else a profile that ships with graphpde, or one where Snakemake keeps them."""
+    shipped = WORKFLOW_ROOT / "workflow" / "profiles"
+    for folder in Path(), shipped, user_config_path("snakemake"), site_config_path("snakemake"):
+        path = folder / name
+        if path.is_file() or any(any(path.glob(f"{stem}*.yaml")) for stem in ("config", "profile")):
+            return path.absolute()
+    raise InputError(f"--profile: there is no profile {name!r}; `slurm` ships with graphpde")
+
+
+def _check_slurm() -> None:
+    if find_spec("snakemake_executor_plugin_slurm") is None:
+        raise InputError(
+            "--profile slurm needs Snakemake's plugin: install graphpde's `slurm` extra"
+        )
+    if which("sbatch") is None:
+        raise InputError("--profile slurm needs sbatch, which is not on the PATH")

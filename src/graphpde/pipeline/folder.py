@@ -1,0 +1,94 @@
+"""A results folder: where each file goes, and who may write there."""
+
+import errno
+import fcntl
+import os
+import socket
+import time
+import warnings
+from dataclasses import dataclass
+from pathlib import Path
+from typing import BinaryIO
+
+from graphpde.errors import GraphpdeWarning, InputError
+
+PAGE = "index.html"
+# Everything under HIDDEN is graphpde's own. All these paths are relative to the results folder.
+HIDDEN = ".graphpde"
+STORE = f"{HIDDEN}/store"
+LEDGER = f"{HIDDEN}/ledger"
+TABLES = f"{HIDDEN}/tables"
+FIGURES = f"{HIDDEN}/figures"
+RUNS = f"{HIDDEN}/runs"
+
+# The processes of a run that was just killed need a moment to go.
+_LOCK_PATIENCE_SECONDS = 2
+
+
+@dataclass(frozen=True)
+class Run:
+    """One run on a results folder. Its name is never used again, and sorts after earlier ones."""
+
+    out: Path
+    name: str
+
+    @classmethod
+    def start(cls, out: Path) -> "Run":
+        return cls(out.absolute(), f"{time.time_ns():x}")
+
+    @property
+    def folder(self) -> Path:
+        """The plan, logs and unfinished files. The next run removes it."""
+        return self.out / RUNS / self.name
+
+
+def lock(out: Path) -> BinaryIO:
+    """Claim a results folder until the returned file is closed.
+
+    The kernel drops the lock when its holders die, so none is ever left to remove by hand.
+    """
+    try:
+        (out / HIDDEN).mkdir(parents=True, exist_ok=True)
+        file = (out / HIDDEN / "lock").open("a+b", buffering=0)
+    except (FileExistsError, NotADirectoryError, PermissionError) as error:
+        raise InputError(f"{out}: cannot be the results folder: {error.strerror}") from None
+    deadline = time.monotonic() + _LOCK_PATIENCE_SECONDS
+    while not _try_lock(file, out):
+        if time.monotonic() > deadline:
+            with file:
+                file.seek(0)
+                holder = file.read().decode(errors="replace")
+            raise InputError(f"{out} is in use by another run ({holder})")
+        time.sleep(0.1)
+    file.truncate(0)
+    file.write(f"process {os.getpid()} on {socket.gethostname()}".encode())
+    return file
+
+
+def _try_lock(file: BinaryIO, out: Path) -> bool:
+    try:
+        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        return False
+    except OSError as error:
+        if error.errno not in (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP):
+            raise
+        message = f"{out}: this file system has no locks, so a second run cannot be refused"
+        warnings.warn(message, GraphpdeWarning, stacklevel=3)
+    return True
+
+
+def write_atomically(path: Path, content: bytes) -> None:
+    """Write one of graphpde's own files, so that a reader finds the old one or the new one."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_name(f".{path.name}.draft")
+    draft.write_bytes(content)
+    move_into_place(draft, path)
+
+
+def move_into_place(draft: Path, path: Path) -> None:
+    """Rename a finished file, once its bytes are on the disk."""
+    with draft.open("rb") as file:
+        os.fsync(file.fileno())
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft.replace(path)

@@ -1,0 +1,105 @@
+"""What the Snakefile knows of a run: its jobs, what they read, and what they ask for.
+
+The plan is made once and saved. Jobs read it back, here or on a cluster, so editing the study
+file during a run changes nothing in that run. This module loads no numerical library.
+"""
+
+import math
+import os
+import pickle
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from graphpde.pipeline.folder import FIGURES, PAGE, TABLES, Run
+
+BATCH_STAGES = ("graph", "reference", "solve")
+ATTEMPTS = 3
+# Names the folder of the run that a Snakemake process works for.
+RUN_VARIABLE = "GRAPHPDE_RUN"
+
+
+@dataclass(frozen=True)
+class Cost:
+    """An estimate: seconds on one core, bytes at the peak, bytes stored, and useful threads."""
+
+    seconds: float
+    memory: float = 0
+    stored: float = 0
+    threads: int = 1
+
+    def megabytes(self, attempt: int) -> int:
+        """What to ask for: room for Python and its libraries too, doubled on each retry."""
+        return 100 * math.ceil(9.5 + 2 * self.memory / 1e8) * 2 ** (attempt - 1)
+
+    def minutes(self, attempt: int) -> int:
+        """What to ask for: room for a slow node too, tripled on each retry."""
+        return math.ceil(10 + 4 * self.seconds / 60) * 3 ** (attempt - 1)
+
+
+@dataclass(frozen=True)
+class Job:
+    """One run of a rule. `inputs` are relative to the results folder."""
+
+    stage: str
+    name: str
+    inputs: tuple[str, ...]
+    cost: Cost
+    # Of a job that writes for the user: what its files are made from, and whether they are due.
+    fingerprint: str = ""
+    due: bool = True
+
+    @property
+    def owner(self) -> str:
+        return f"{self.stage}/{self.name}"
+
+
+@dataclass(frozen=True)
+class Count:
+    new: int
+    kept: int
+
+
+@dataclass(frozen=True)
+class Plan:
+    """`cases` counts by study; `tasks` counts by stage what is to be computed."""
+
+    run: Run
+    jobs: dict[str, Job]
+    cases: dict[str, Count]
+    tasks: dict[str, int]
+
+    @property
+    def due(self) -> list[Job]:
+        return [job for job in self.jobs.values() if job.due]
+
+    @property
+    def due_outputs(self) -> list[str]:
+        """The files that must be written again even if they look new to Snakemake."""
+        return [output_of(job.stage, job.name) for job in self.due if job.fingerprint]
+
+
+def output_of(stage: str, name: str) -> str:
+    """The file by which Snakemake knows a job that writes for the user."""
+    return {"collect": f"{name}/summary.csv", "plot": f"{FIGURES}/{name}", "page": PAGE}[stage]
+
+
+def tables_file(study: str) -> str:
+    return f"{TABLES}/{study}.json"
+
+
+def save(run: Run, name: str, value: object) -> None:
+    """Leave the plan, or a job's work under its owner's name, in the run's folder."""
+    path = run.folder / f"{name}.pickle"
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(pickle.dumps(value, protocol=5))
+
+
+def load(name: str) -> Any:
+    """What was saved for the run that started this process."""
+    return pickle.loads(Path(os.environ[RUN_VARIABLE], f"{name}.pickle").read_bytes())
+
+
+def handed_plan() -> Plan | None:
+    """The plan of the run that started this process, if one did."""
+    return load("plan") if RUN_VARIABLE in os.environ else None

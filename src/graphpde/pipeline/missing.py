@@ -1,0 +1,91 @@
+"""The tasks that stand between the store and a complete set of results."""
+
+from collections.abc import Container, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import lru_cache
+from itertools import chain
+
+from graphpde.pipeline import cost
+from graphpde.pipeline.cost import Size
+from graphpde.pipeline.jobs import BATCH_STAGES, Cost
+from graphpde.pipeline.tasks import Action, Spec, Task, key_of
+from graphpde.study import Case, GraphSpec, Study, check_names, split_case
+
+
+def missing_tasks(studies: Iterable[Study], kept: Container[str]) -> dict[str, list[Task]]:
+    """By stage, what is not among the kept keys. Raises InputError for a case that cannot be."""
+    wanted = _Wanted(kept)
+    for study in studies:
+        for case, size in _sized([case for case in study.cases if key_of(case) not in kept]):
+            wanted.add_case(case, size)
+        for graph in drawn_graphs(study).values():
+            if wanted.lacks(graph):
+                wanted.add_graph(graph, Size.of(graph.build()))
+    return {stage: list(tasks.values()) for stage, tasks in wanted.tasks.items()}
+
+
+def drawn_graphs(study: Study) -> dict[str, GraphSpec]:
+    """For each graph's name, its first variant: the one that is saved and drawn."""
+    graphs: dict[str, GraphSpec] = {}
+    for case in study.cases:
+        graphs.setdefault(case.graph_name, case.graph)
+    return graphs
+
+
+def _sized(cases: list[Case]) -> Iterator[tuple[Case, Size]]:
+    """Each case, checked against its graph, with that graph's size.
+
+    One graph stands for all the seeds of an ensemble, unless the case names its edges or vertices.
+    """
+    specs = {case.graph.id: case.graph for case in cases}
+    build = lru_cache(maxsize=1)(lambda graph_id: specs[graph_id].build())
+    ensembles: dict[str, Size] = {}
+    for case in cases:
+        ensemble = repr((case.graph_name, case.method, {**case.swept, "seed": None}))
+        if (size := ensembles.get(ensemble)) is None:
+            check_names(case, graph := build(case.graph.id))
+            size = Size.of(graph)
+            if "seed" in case.swept and not _uses_names(case):
+                ensembles[ensemble] = size
+        yield case, size
+
+
+def _uses_names(case: Case) -> bool:
+    values = chain(case.graph.options.values(), case.settings.values(), case.options.values())
+    return any(isinstance(value, Mapping) for value in values)
+
+
+@dataclass(frozen=True)
+class _Wanted:
+    kept: Container[str]
+    tasks: dict[str, dict[str, Task]] = field(
+        default_factory=lambda: {stage: {} for stage in BATCH_STAGES}
+    )
+
+    def lacks(self, spec: Spec) -> bool:
+        key = key_of(spec)
+        return key not in self.kept and all(key not in tasks for tasks in self.tasks.values())
+
+    def add_graph(self, graph: GraphSpec, size: Size) -> str:
+        return self._add("graph", "build", graph, [], cost.graph_cost(size))
+
+    def add_case(self, case: Case, size: Size) -> None:
+        needs = [self.add_graph(case.graph, size)]
+        whole = cost.case_cost(case, size)
+        if len(windows := split_case(case, cost.window_count(case, size))) > 1:
+            keys = [
+                self._add("reference", "solve", window, needs, cost.case_cost(window, size))
+                for window in windows
+            ]
+            self._add("solve", "join", case, keys, Cost(0.1, 3 * whole.stored, whole.stored))
+            return
+        if reference := case.reference:
+            estimate = cost.reference_cost(reference, size)
+            needs.append(self._add("reference", "reference", reference, needs, estimate))
+        self._add("solve", "solve", case, needs, whole)
+
+    def _add(self, stage: str, action: Action, spec: Spec, needs: list[str], price: Cost) -> str:
+        key = key_of(spec)
+        if self.lacks(spec):
+            self.tasks[stage][key] = Task(key, action, spec, tuple(needs), price)
+        return key

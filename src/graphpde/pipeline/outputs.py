@@ -1,0 +1,136 @@
+"""The jobs that write for the user. Each drafts its files aside; the ledger moves them in."""
+
+from __future__ import annotations
+
+import json
+import shutil
+import tempfile
+import traceback
+import warnings
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from graphpde.errors import GraphpdeWarning
+from graphpde.pipeline import jobs, ledger, store
+from graphpde.pipeline.folder import HIDDEN, PAGE, Run
+from graphpde.pipeline.jobs import Job, output_of, tables_file
+
+_GALLERY = "gallery.json"
+
+
+def write(run: Run, job: Job) -> None:
+    writer = {"collect": _collect, "plot": _plot, "page": _page}[job.stage]
+    with tempfile.TemporaryDirectory(dir=run.folder) as drafts:
+        complete = writer(run.out, job, jobs.load(job.owner), Path(drafts))
+        ledger.publish(run.out, job.owner, Path(drafts), job.fingerprint if complete else None)
+
+
+def _collect(out: Path, job: Job, work: Any, drafts: Path) -> bool:
+    from graphpde.graph import MetricGraph
+    from graphpde.study.collect import collect, write_dataset, write_table
+
+    study, results, graphs = work
+    found = store.index(out / name for name in job.inputs)
+    collected = collect(study, {case: store.load(found[key]) for case, key in results.items()})
+    folder = drafts / study.name
+    tables = {"summary": collected.summary}
+    if collected.ensemble is not None:
+        tables["ensemble"] = collected.ensemble
+    for name, table in tables.items():
+        write_table(table, _with_parent(folder / f"{name}.csv"))
+    _with_parent(drafts / tables_file(study.name)).write_text(_tables_to_json(tables))
+    for (name, method), dataset in collected.datasets.items():
+        write_dataset(dataset, _with_parent(folder / name / f"{method}.nc"))
+    for name, key in graphs.items():
+        if isinstance(graph := store.load(found[key]), MetricGraph):
+            write_dataset(graph.to_xarray(), folder / f"{name}.nc")
+    return True
+
+
+def _plot(out: Path, job: Job, names: list[tuple[str, str]], drafts: Path) -> bool:
+    """A fault in drawing costs the study its figures, but not its place on the page."""
+    import xarray as xr
+
+    from graphpde.graph.dataset import from_dataset
+    from graphpde.plots.gallery import Gallery
+    from graphpde.plots.study import draw_study
+
+    folder = out / job.name
+    datasets = {
+        (graph, method): xr.load_dataset(folder / graph / f"{method}.nc") for graph, method in names
+    }
+    graphs = {
+        graph: from_dataset(xr.load_dataset(folder / f"{graph}.nc"))
+        for graph in dict(names)
+        if (folder / f"{graph}.nc").exists()
+    }
+    # Snakemake empties its output directory, so that is a copy, and the user's folder is not it.
+    figures = _with_parent(drafts / output_of("plot", job.name) / _GALLERY).parent
+    try:
+        gallery, complete = (
+            draw_study(datasets, _tables(out, job.name)["summary"], graphs, figures),
+            True,
+        )
+    except OSError:
+        raise
+    except Exception as error:
+        traceback.print_exc()
+        message = f"the figures of {job.name} could not be drawn: {error!r}"
+        warnings.warn(message, GraphpdeWarning, stacklevel=1)
+        gallery, complete = Gallery(faults=[message]), False
+    for name in gallery.files:
+        shutil.copyfile(figures / name, _with_parent(drafts / job.name / "figures" / name))
+    (figures / _GALLERY).write_text(gallery.to_json(), encoding="utf-8")
+    return complete
+
+
+def _page(out: Path, job: Job, settings: dict[str, Any], drafts: Path) -> bool:
+    from graphpde.plots.gallery import Gallery
+    from graphpde.plots.page import StudyReport, write_page
+
+    reports = []
+    for name in settings:
+        gallery = (out / output_of("plot", name) / _GALLERY).read_text(encoding="utf-8")
+        written = ledger.files_of(out, f"collect/{name}")
+        files = [file.partition("/")[2] for file in written if not file.startswith(HIDDEN)]
+        files.sort(key=lambda file: not file.endswith(".csv"))
+        reports.append(
+            StudyReport(
+                name=name,
+                settings=settings[name],
+                gallery=Gallery.from_json(gallery),
+                files=files,
+                **_tables(out, name),
+            )
+        )
+    write_page(drafts / PAGE, reports)
+    return True
+
+
+def _tables_to_json(tables: dict[str, pd.DataFrame]) -> str:
+    """With every digit, type and text as it is, which the CSV files give up for spreadsheets."""
+    return json.dumps(
+        {
+            name: {
+                key: (str(column.dtype), column.astype(object).where(column.notna(), None).tolist())
+                for key, column in table.items()
+            }
+            for name, table in tables.items()
+        }
+    )
+
+
+def _tables(out: Path, study: str) -> dict[str, pd.DataFrame]:
+    return {
+        name: pd.DataFrame(
+            {key: pd.Series(cells, dtype=dtype) for key, (dtype, cells) in table.items()}
+        )
+        for name, table in json.loads((out / tables_file(study)).read_bytes()).items()
+    }
+
+
+def _with_parent(path: Path) -> Path:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    return path

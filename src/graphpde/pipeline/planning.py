@@ -1,0 +1,144 @@
+"""From studies and a results folder to the jobs of a run."""
+
+import shutil
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Literal, NamedTuple
+
+from graphpde.pipeline import jobs, ledger, sources, store
+from graphpde.pipeline.batches import Batching, batch_cost, pack
+from graphpde.pipeline.folder import Run
+from graphpde.pipeline.jobs import Cost, Count, Job, Plan, output_of, tables_file
+from graphpde.pipeline.missing import drawn_graphs, missing_tasks
+from graphpde.pipeline.tasks import Task, code_of, key_of
+from graphpde.study import Study
+
+Reuse = Literal["nothing", "successes", "everything"]
+
+
+class Collecting(NamedTuple):
+    """A collect job's work: the keys are by case id and by graph name."""
+
+    study: Study
+    results: dict[str, str]
+    graphs: dict[str, str]
+
+
+def preview(
+    studies: Mapping[str, Study], run: Run, batching: Batching, reuse: Reuse = "successes"
+) -> Plan:
+    """The plan of a run, with nothing written."""
+    return _draft(studies, run, batching, reuse, store.index(store.segments(run.out))).plan
+
+
+def prepare(
+    studies: Mapping[str, Study], run: Run, batching: Batching, reuse: Reuse = "successes"
+) -> Plan:
+    """The plan of a run, saved for its jobs in a folder made ready for them. Hold the lock."""
+    store.salvage(run.out)
+    found = store.index(store.segments(run.out))
+    draft = _draft(studies, run, batching, reuse, found)
+    current = sources.computing_hashes()
+    store.prune(run.out, found, lambda key: code_of(key) in current)
+    ledger.retire_all_but(run.out, draft.jobs)
+    for job in draft.plan.due:
+        if job.fingerprint:
+            ledger.set_aside_edits(run.out, job.owner)
+    shutil.rmtree(run.folder.parent, ignore_errors=True)
+    for name, value in {"plan": draft.plan, **draft.work}.items():
+        jobs.save(run, name, value)
+    return draft.plan
+
+
+def _draft(
+    studies: Mapping[str, Study], run: Run, batching: Batching, reuse: Reuse, found: store.Index
+) -> "_Draft":
+    kept = {
+        key: record
+        for key, record in found.items()
+        if reuse == "everything" or (reuse == "successes" and record.reusable)
+    }
+    draft = _Draft(Plan(run, jobs={}, cases={}, tasks={}))
+    files = {
+        segment: store.segment_file(segment.parent.name, segment.stem)
+        for segment in {record.segment for record in kept.values()}
+    }
+    draft.places.update({key: _Place(files[r.segment], r.size) for key, r in kept.items()})
+    for stage, tasks in missing_tasks(studies.values(), kept).items():
+        # Building a graph takes little time, however finely the solves are to be divided.
+        packing = replace(batching, shortest=10, longest=300) if stage == "graph" else batching
+        for number, batch in enumerate(pack(tasks, packing)):
+            draft.add_batch(stage, f"{run.name}-{number}", batch)
+        draft.plan.tasks[stage] = len(tasks)
+    for study in studies.values():
+        new = sum(key_of(case) not in kept for case in study.cases)
+        draft.plan.cases[study.name] = Count(new, len(study.cases) - new)
+        draft.add_study(study)
+    draft.add_page(studies.values())
+    return draft
+
+
+class _Place(NamedTuple):
+    """The segment in which a value is or will be, and about how many bytes it takes."""
+
+    file: str
+    size: float
+
+
+@dataclass(frozen=True)
+class _Draft:
+    plan: Plan
+    work: dict[str, object] = field(default_factory=dict)
+    places: dict[str, _Place] = field(default_factory=dict)
+
+    @property
+    def jobs(self) -> dict[str, Job]:
+        return self.plan.jobs
+
+    def add_batch(self, stage: str, name: str, tasks: list[Task]) -> None:
+        inputs = self._files(key for task in tasks for key in task.needs)
+        self._add(Job(stage, name, inputs, batch_cost(tasks)), tasks)
+        file = store.segment_file(stage, name)
+        self.places.update({task.key: _Place(file, task.cost.stored) for task in tasks})
+
+    def add_study(self, study: Study) -> None:
+        name = study.name
+        results = {case.id: key_of(case) for case in study.cases}
+        graphs = {graph: key_of(spec) for graph, spec in drawn_graphs(study).items()}
+        keys = [*results.values(), *graphs.values()]
+        size = sum(self.places[key].size for key in keys)
+        cost = Cost(30 + 1e-3 * len(keys) + size / 1e7, memory=4 * size + 1e4 * len(keys))
+        # The segments are part of it because a failed case keeps its key when it is tried again.
+        made_from = (sources.collecting_hash(), study.settings, keys, self._files(keys))
+        collect = Job("collect", name, self._files(keys), cost, sources.digest(*made_from))
+        data = [f"{name}/{graph}/{method}.nc" for graph, method in study.datasets]
+        data += [f"{name}/{graph}.nc" for graph in graphs]
+        collect = self._add_output(collect, Collecting(study, results, graphs), [], data)
+        inputs = (output_of("collect", name), tables_file(name))
+        fingerprint = sources.digest(collect.fingerprint, sources.plotting_hash())
+        plot = Job("plot", name, inputs, cost, fingerprint)
+        self._add_output(plot, study.datasets, [collect], [])
+
+    def add_page(self, studies: Iterable[Study]) -> None:
+        settings = {study.name: study.settings for study in studies}
+        plots = [self.jobs[f"plot/{name}"] for name in settings]
+        inputs = tuple(output_of("plot", name) for name in settings)
+        fingerprint = sources.digest([(plot.name, plot.fingerprint) for plot in plots])
+        self._add_output(Job("page", "all", inputs, Cost(30), fingerprint), settings, plots, [])
+
+    def _add_output(self, job: Job, work: object, before: list[Job], files: list[str]) -> Job:
+        out = self.plan.run.out
+        if job.stage != "plot":
+            files = [output_of(job.stage, job.name), *files]
+        ledger.refuse_to_overwrite(out, job.owner, files)
+        fresh = ledger.is_fresh(out, job.owner, job.fingerprint)
+        job = replace(job, due=not fresh or any(earlier.due for earlier in before))
+        self._add(job, work)
+        return job
+
+    def _add(self, job: Job, work: object) -> None:
+        self.jobs[job.owner] = job
+        self.work[job.owner] = work
+
+    def _files(self, keys: Iterable[str]) -> tuple[str, ...]:
+        return tuple(sorted({self.places[key].file for key in keys}))

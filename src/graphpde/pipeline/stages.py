@@ -1,0 +1,55 @@
+"""What the workflow's scripts call, with the `snakemake` object that describes their job."""
+
+import math
+import os
+import sys
+import time
+from functools import partial
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from graphpde.pipeline import jobs, supervisor
+from graphpde.pipeline.jobs import ATTEMPTS
+from graphpde.pipeline.messages import ERROR
+
+
+def compute(snakemake: Any) -> None:
+    """Compute a batch, going on from where an earlier attempt stopped.
+
+    If a task kills its process, the job fails, and Snakemake tries it again with more memory and
+    time. On the last attempt that task is marked as failed instead, and the rest are computed.
+    """
+    supervisor.limit_threads(snakemake.threads)
+    from graphpde.pipeline import worker
+
+    plan, job = _job(snakemake)
+    batch = worker.Batch(plan.run.out, job, jobs.load(job.owner))
+    last = snakemake.resources.attempt >= ATTEMPTS
+    deadline = math.inf
+    if last and "SLURM_JOB_ID" in os.environ:
+        deadline = time.monotonic() + 55 * snakemake.resources.runtime  # before the cluster's
+    while exit_code := supervisor.supervise(batch.compute, Path(snakemake.log[0]), deadline):
+        cause = supervisor.cause_of_death(exit_code)
+        if not last:
+            sys.exit(f"{job.owner}: {cause}")
+        batch.give_up(cause, on_all=exit_code == supervisor.OUT_OF_TIME)
+        if exit_code == supervisor.OUT_OF_TIME:
+            deadline = math.inf
+
+
+def publish(snakemake: Any) -> None:
+    """Write a job's files for the user: a study's tables, its figures, or the page."""
+    supervisor.limit_threads(1)
+    plan, job = _job(snakemake)
+    if exit_code := supervisor.supervise(partial(_write, plan, job), Path(snakemake.log[0])):
+        sys.exit(f"{ERROR}{job.owner}: {supervisor.cause_of_death(exit_code)}")
+
+
+def _job(snakemake: Any) -> tuple[jobs.Plan, jobs.Job]:
+    plan = jobs.load("plan")
+    return plan, plan.jobs[f"{snakemake.rule}/{snakemake.wildcards.get('name', 'all')}"]
+
+
+def _write(plan: jobs.Plan, job: jobs.Job) -> None:
+    import_module("graphpde.pipeline.outputs").write(plan.run, job)

@@ -1,0 +1,67 @@
+"""The smallest pieces of work: build a graph, compute a reference, solve a case, join windows."""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from graphpde.errors import InputError
+from graphpde.graph import MetricGraph
+from graphpde.pipeline.jobs import Cost
+from graphpde.pipeline.sources import computing_hash
+from graphpde.study import Case, GraphSpec, ReferenceSpec, failed, join_results
+
+Spec = GraphSpec | ReferenceSpec | Case
+Action = Literal["build", "reference", "solve", "join"]
+
+
+@dataclass(frozen=True, slots=True)
+class Task:
+    """`needs` are the keys of what the action takes: the graph and any reference, or windows."""
+
+    key: str
+    action: Action
+    spec: Any
+    needs: tuple[str, ...]
+    cost: Cost
+
+
+def key_of(spec: Spec) -> str:
+    """The hash of the code that computes it, then the id of what is computed."""
+    if isinstance(spec, GraphSpec):
+        return computing_hash(None, spec.file is not None) + spec.id
+    method = spec.method if isinstance(spec, Case) else "spectral"
+    return computing_hash(method, spec.graph.file is not None) + spec.id
+
+
+def code_of(key: str) -> str:
+    return key[:16]
+
+
+def perform(task: Task, needed: list[Any]) -> Any:
+    """The task's value. A failure is a failed result, and passes on to whatever needs it."""
+    if failure := next(filter(is_failure, needed), None):
+        return failure
+    if task.action == "join":
+        return join_results(needed)
+    if task.action == "build":
+        return _build(task.spec)
+    from graphpde.study.solve import compute_reference, solve_case
+
+    if task.action == "reference":
+        reference = compute_reference(task.spec, needed[0])
+        return (
+            failed(f"{cause} (in the reference solution)")
+            if (cause := reference.failure)
+            else reference
+        )
+    return solve_case(task.spec, needed[0], needed[1] if task.spec.reference else None)
+
+
+def is_failure(value: object) -> bool:
+    return isinstance(value, dict) and value["status"] == "failed"
+
+
+def _build(spec: GraphSpec) -> MetricGraph | dict[str, Any]:
+    try:
+        return spec.build()
+    except InputError as error:
+        return failed(str(error))

@@ -1,0 +1,54 @@
+from graphpde.pipeline.folder import RUNS
+from graphpde.pipeline.jobs import ATTEMPTS, output_of, tables_file
+from graphpde.pipeline.session import Session
+from graphpde.pipeline.store import segment_file
+
+session = Session(workflow, DEFAULT_STUDY_FILE)
+
+# Only this run's batches have a rule. Earlier ones are plain inputs, which nothing can overwrite.
+BATCH = rf"{session.run.name}-\d+"
+ENVIRONMENT = "../../environment.yml"
+# On a cluster, the Snakemake that submitted a job retries it; the one inside the job must not.
+RETRIES = 0 if workflow.remote_exec else ATTEMPTS - 1
+
+# With no shell in between, a job sees when its Snakemake has been killed.
+shell.prefix("exec")
+
+
+wildcard_constraints:
+    name="[^/]+",
+
+
+onstart:
+    session.start()
+
+
+onsuccess:
+    session.finish()
+
+
+def in_results(path):
+    return f"{session.out}/{path}"
+
+
+def log_of(stage, name="{name}"):
+    return in_results(f"{RUNS}/{session.run.name}/logs/{stage}/{name}.log")
+
+
+def inputs_of(stage):
+    return lambda wildcards: list(map(in_results, session.job(stage, wildcards).inputs))
+
+
+def threads_of(stage):
+    return lambda wildcards: session.job(stage, wildcards).cost.threads
+
+
+def resources_of(stage):
+    def cost(wildcards):
+        return session.job(stage, wildcards).cost
+
+    return {
+        "mem_mb": lambda wildcards, attempt: cost(wildcards).megabytes(attempt),
+        "runtime": lambda wildcards, attempt: cost(wildcards).minutes(attempt),
+        "attempt": lambda wildcards, attempt: attempt,
+    }

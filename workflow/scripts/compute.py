@@ -1,0 +1,3 @@
+from graphpde.pipeline.stages import compute
+
+compute(snakemake)  # noqa: F821  # Snakemake supplies it

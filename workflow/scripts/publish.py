@@ -1,0 +1,3 @@
+from graphpde.pipeline.stages import publish
+
+publish(snakemake)  # noqa: F821  # Snakemake supplies it
