@@ -4,6 +4,7 @@ import csv
 import re
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import dataclass
 from itertools import islice
 
 import numpy as np
@@ -33,6 +34,20 @@ _BEFORE_UNIT = re.compile(r" (?=[(\[]\S+[)\]])")
 _WIDE_GAP = re.compile(r"\s{2,}|\t")
 
 
+@dataclass(frozen=True)
+class _Dialect:
+    delimiter: str
+    quote: str
+
+    def split(self, lines: Iterator[str]) -> Iterator[list[str]]:
+        if self.delimiter == " ":
+            return map(_words, lines)
+        if self.delimiter == "  ":
+            return (_WIDE_GAP.split(line.strip()) for line in lines)
+        marks = {"delimiter": self.delimiter, "quotechar": self.quote}
+        return csv.reader(lines, skipinitialspace=True, strict=True, **marks)  # type: ignore[arg-type]
+
+
 def read(text: str, options: Options, log: Log) -> Network:
     if (breaks := text.count("\n")) > limits.EDGES.most:
         limits.EDGES.check(breaks - text.count("\n\n") - text.count("\n#") - 1, "the table")
@@ -41,27 +56,29 @@ def read(text: str, options: Options, log: Log) -> Network:
     asked = options.delimiter
     if hint := _EXCEL_HINT.fullmatch(lines[0]):
         asked, lines[0] = asked or hint[1], ""
-    delimiter = (
-        _checked(asked) if asked else max(_DELIMITERS, key=lambda d: _fit(lines, d, options))
-    )
-    log.note("delimiter", _DELIMITERS.get(delimiter, repr(delimiter)))
-    _uncomment_header(lines, delimiter, options)
+    dialect = max(_dialects(asked, "'" in text), key=lambda one: _fit(lines, one, options))
+    log.note("delimiter", _DELIMITERS.get(dialect.delimiter, repr(dialect.delimiter)))
+    _uncomment_header(lines, dialect, options)
     comments: list[int] = []
-    grid = Grid.of(_rows(lines, delimiter, comments))
+    grid = Grid.of(_rows(lines, dialect, comments))
     if comments:
         log.note("comments skipped", f"{counted(len(comments), 'line')}, from line {comments[0]}")
     # Semicolons come from lands of the decimal comma.
-    return table_network(grid, "," if delimiter == ";" else ".", options, log)
+    return table_network(grid, "," if dialect.delimiter == ";" else ".", options, log)
 
 
-def _checked(asked: str) -> str:
-    delimiter = {"tab": "\t", "\\t": "\t", "space": " "}.get(asked, asked)
-    if len(delimiter) != 1 or delimiter in '"\r\n':
-        raise InputError(f"the delimiter must be one character, 'tab' or 'space', not {asked!r}")
-    return delimiter
+def _dialects(asked: str | None, has_apostrophes: bool) -> list[_Dialect]:
+    """Those to try, the more usual first. Databases of power grids quote with apostrophes."""
+    delimiters = list(_DELIMITERS)
+    if asked:
+        delimiters = [{"tab": "\t", "\\t": "\t", "space": " "}.get(asked, asked)]
+        if len(delimiters[0]) != 1 or asked in "\"'\r\n":
+            raise InputError(f"the delimiter must be one character, tab or space, not {asked!r}")
+    quotes = "\"'" if has_apostrophes else '"'
+    return [_Dialect(delimiter, quote) for quote in quotes for delimiter in delimiters]
 
 
-def _rows(lines: list[str], delimiter: str, comments: list[int]) -> Iterator[Row]:
+def _rows(lines: list[str], dialect: _Dialect, comments: list[int]) -> Iterator[Row]:
     """The rows that hold anything. The numbers of comment lines go into `comments`."""
     first = 0  # the line on which the row being read starts, or 0 between rows
 
@@ -74,17 +91,8 @@ def _rows(lines: list[str], delimiter: str, comments: list[int]) -> Iterator[Row
                 first = first or number
                 yield line + "\n"
 
-    rows: Iterator[list[str]]
-    if delimiter == " ":
-        rows = map(_words, without_comments())
-    elif delimiter == "  ":
-        rows = (_WIDE_GAP.split(line.strip()) for line in without_comments())
-    else:
-        rows = csv.reader(
-            without_comments(), delimiter=delimiter, skipinitialspace=True, strict=True
-        )
     try:
-        for row in rows:
+        for row in dialect.split(without_comments()):
             if "".join(row).strip():
                 yield first, row
             first = 0
@@ -105,20 +113,21 @@ def _words(line: str) -> list[str]:
     return cells
 
 
-def _top(lines: list[str], delimiter: str) -> Grid:
+def _top(lines: list[str], dialect: _Dialect) -> Grid:
     """The first rows, as far as they can be read."""
     rows: list[Row] = []
     with suppress(InputError):
-        rows.extend(islice(_rows(lines, delimiter, []), 2 * TOP))
+        rows.extend(islice(_rows(lines[: 100 * TOP], dialect, []), 2 * TOP))
     return Grid.of(rows)
 
 
-def _fit(lines: list[str], delimiter: str, options: Options) -> tuple[bool, float, float]:
-    """Whether a delimiter reveals a header, the share of rows that fit, and of those it splits."""
-    grid = _top(lines, delimiter)
+def _fit(lines: list[str], dialect: _Dialect, options: Options) -> tuple[bool, float, float]:
+    """Whether a dialect reveals a header, the share of rows that fit, and of those it splits."""
+    grid = _top(lines, dialect)
     quality, top = find_header(grid, options)
     rows = [grid.row(row) for row in range(top, len(grid))]
-    if not rows or (delimiter[0] == " " and "".join(rows[-1][:1]).endswith((",", ";"))):
+    spaced = dialect.delimiter[0] == " "
+    if not rows or (spaced and "".join(rows[-1][:1]).endswith((",", ";"))):
         return False, 0, 0
     filled = np.array(list(map(len, rows)))
     if quality:
@@ -128,17 +137,17 @@ def _fit(lines: list[str], delimiter: str, options: Options) -> tuple[bool, floa
     return bool(quality and filled[0] > 1), fits.mean(), (filled > 1).mean()
 
 
-def _uncomment_header(lines: list[str], delimiter: str, options: Options) -> None:
+def _uncomment_header(lines: list[str], dialect: _Dialect, options: Options) -> None:
     """Free a header that is written as a comment, as NumPy does, if the table has no other."""
-    grid = _top(lines, delimiter)
+    grid = _top(lines, dialect)
     if not len(grid) or find_header(grid, options)[0]:
         return
-    data = grid.row(0)
+    needed = 2 if is_plain_edge(grid.row(0)) else 1  # three plain values do without a header
     for at in reversed(range(grid.number[0] - 1)[-TOP:]):
         text = lines[at].strip().lstrip("#")
         for line in text, "number" + text:  # "#" may itself be the first heading
-            header = _top([line], delimiter)
+            header = _top([line], dialect)
             cells = header.row(0) if len(header) else []
-            if len(cells) == grid.width[0] and header_quality(cells, options) > is_plain_edge(data):
+            if len(cells) == grid.width[0] and header_quality(cells, options) >= needed:
                 lines[at] = line
                 return

@@ -1,5 +1,6 @@
 """EPANET's input files. Pipes are edges; pumps and valves have no length, and join their ends."""
 
+import re
 from collections import defaultdict
 from dataclasses import replace
 
@@ -30,6 +31,7 @@ _OTHERS = """coordinates vertices options end title tags demands status patterns
     rules energy emitters leakage quality sources reactions mixing times report labels backdrop
     roughness"""
 _SECTIONS = {name[:4]: name for name in (*_NODES, *_LINKS, *_OTHERS.split())}
+_HEADING = re.compile(r"\s*\[\s*(\w+)\s*\]?")
 _UNITS = dict.fromkeys(("CFS", "GPM", "MGD", "IMGD", "AFD"), ("ft", "inches"))
 _UNITS |= dict.fromkeys(("LPS", "LPM", "MLD", "CMH", "CMD", "CMS", "SI"), ("m", "mm"))
 
@@ -67,11 +69,12 @@ def _sections(text: str, log: Log) -> Sections:
     name, unknown = "", []
     for number, line in enumerate(text.split("\n"), 1):
         words = split_words(line.partition(";")[0])
-        if words and line.lstrip().startswith("["):
-            title = words[0].strip("[]").lower() or "".join(words[1:2]).lower()
-            name = _SECTIONS.get(title[:4], title) if "_" not in title else title
+        heading = _HEADING.match(line)
+        if heading and (name != "title" or heading[1][:4].lower() in _SECTIONS):
+            title = heading[1].lower()
+            name = _SECTIONS.get(title[:4], title) if title.isalpha() else title
             if name not in _SECTIONS.values():
-                unknown.append(words[0])
+                unknown.append(heading[0].strip())
             if name == "end":
                 sections[name] = []
                 break

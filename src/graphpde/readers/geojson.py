@@ -124,15 +124,16 @@ def _lines(courses: dict[int, list[Any]]) -> Lines:
     )
 
 
-def _course(positions: Any, feature: int) -> list[tuple[float, float, float]]:
+def _course(positions: Any, feature: int) -> list[tuple[float, ...]]:
     if not isinstance(positions, list) or len(positions) < 2:
         raise InputError(f"{_place(feature)}: a line needs two points or more: {shown(positions)}")
     return [_position(position, feature) for position in positions]
 
 
-def _position(position: Any, feature: int) -> tuple[float, float, float]:
+def _position(position: Any, feature: int) -> tuple[Any, ...]:
     """x, y and the height, which is 0 if there is none."""
-    x, y, height = [*(position if type(position) is list else []), "", "", ""][:3]
+    values: list[Any] = position if type(position) is list else []
+    x, y, height = [*values, None, None, None][:3]
     if not (_is_coordinate(x) and _is_coordinate(y)):
         raise InputError(f"{_place(feature)}: the position {shown(position)} is not two numbers")
     return x, y, height if _is_coordinate(height) else 0

@@ -105,6 +105,8 @@ class _Document:
         tag = tag.rpartition(":")[2]
         if not self._open and tag != "graphml":
             raise InputError(f"line {self._line}: this XML is {shown(tag)}, not GraphML")
+        if self._in_data:
+            self._keep_label(self._open[-1][0], "".join(self._text).strip())
         self._open.append((tag, attributes))
         if len(self._open) > limits.NESTING.most:
             limits.NESTING.check(len(self._open), f"line {self._line}")
@@ -144,8 +146,7 @@ class _Document:
                 key = attributes.get("key", "")
                 self._owners[-1].data[self._keys.get(key, key)] = text
         elif self._in_data:
-            if tag in ("NodeLabel", "EdgeLabel") and self._owners and text:
-                self._owners[-1].data.setdefault("label", text)
+            self._keep_label(tag, text)
         elif tag in self.found:
             self._owners.pop()
         elif tag == "default" and self._open[-1][0] == "key" and text:
@@ -153,6 +154,11 @@ class _Document:
             for kind, defaults in self.defaults.items():
                 if declaration.get("for", "all") in (kind, "all"):
                     defaults[self._keys[declaration.get("id", "")]] = text
+
+    def _keep_label(self, tag: str, text: str) -> None:
+        """Keep a yEd label, whose text comes before the elements inside it."""
+        if tag in ("NodeLabel", "EdgeLabel") and self._owners and text:
+            self._owners[-1].data.setdefault("label", text)
 
     def _place_shape(self, box: dict[str, str]) -> None:
         """Put a yEd node at the centre of its shape, whose y runs downwards."""

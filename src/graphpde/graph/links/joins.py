@@ -9,7 +9,7 @@ from graphpde.graph.links.log import Log, counted, shown
 from graphpde.graph.links.network import Network
 from graphpde.graph.metric import component_labels
 
-NEAR = 0.01  # of the median line's length: ends closer than this almost meet
+NEAR = 0.02  # of the median line's length: ends closer than this almost meet
 
 
 def joined_nodes(

@@ -8,7 +8,7 @@ from graphpde.graph.links.log import Log, counted
 from graphpde.graph.links.network import Network
 
 ROUNDING = 0.005  # the relative difference in length that still counts as the same link
-SAME_COURSE = 0.02  # of their length, between the middles of two lines that draw the same link
+SAME_COURSE = 0.1  # of their length, between the middles of two lines that draw the same link
 
 
 def two_way_pairs(

@@ -1,5 +1,6 @@
 """A network as a file holds it, and its making from links that name their ends."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import chain
@@ -15,7 +16,7 @@ from graphpde.graph.links.lines import Lines, lines_in_column
 from graphpde.graph.links.log import Log, listed, shown
 from graphpde.graph.links.numerals import is_number, number
 from graphpde.graph.links.options import Options
-from graphpde.graph.links.table import Table, as_text
+from graphpde.graph.links.table import Table
 
 
 @dataclass(frozen=True)
@@ -141,7 +142,8 @@ def _node_points(nodes: Table, prefer_degrees: bool) -> tuple[Floats, str | None
         if crs in found:
             axes = [_coordinates(nodes.cells(heading)) for heading in found[crs]]
             return np.column_stack(axes), crs or None
-    for heading in headings.matching(nodes.headings, "pos|position|coordinates|coords?|location"):
+    whole = headings.matching(nodes.headings, "pos|position|coordinates|coords?|location")
+    for heading in whole + headings.geometry_columns(nodes.headings):
         points = list(map(_point, nodes.cells(heading)))
         if width := max(map(len, points), default=0):
             rows = [point if len(point) == width else [None] * width for point in points]
@@ -150,11 +152,12 @@ def _node_points(nodes: Table, prefer_degrees: bool) -> tuple[Floats, str | None
 
 
 def _point(cell: object) -> list[object]:
-    """The two or three coordinates in a list, a mapping, or text such as "(1, 2)"; or none."""
+    """The two or three coordinates in a list, a mapping, or text such as "POINT (1 2)"."""
+    cell = getattr(cell, "wkt", cell)
     if isinstance(cell, Mapping):
         cell = [cell[axis] for axis in "xyz" if axis in cell]
     elif isinstance(cell, str):
-        cell = list(filter(is_number, as_text(cell).strip("()[]!").replace(",", " ").split()))
+        cell = list(filter(is_number, re.split(r"[][()!,\s]+", cell)))
     elif isinstance(cell, np.ndarray):
         cell = cell.tolist()
     return list(cell) if isinstance(cell, list | tuple) and len(cell) in (2, 3) else []

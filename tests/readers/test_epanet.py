@@ -1,0 +1,81 @@
+import numpy as np
+import pytest
+from networks import EPANET, rows
+
+from graphpde import GraphpdeWarning, InputError
+
+PIPES = [("J1", "J2", 300), ("J2", "J3", 120), ("J2", "T", 50)]
+
+
+def test_pipes_are_edges_and_pumps_and_valves_join_their_ends(read):
+    graph = read(EPANET, "town.inp")
+    assert rows(graph) == PIPES
+    assert graph.edges == ("P1", "P2", "P3")
+    assert graph.aliases == {"R": "J1", "J4": "J2"}
+    assert {"unit: m", "diameters: in mm, as flows are in LPS"} <= set(graph.notes)
+
+
+def test_the_map_is_kept(read):
+    graph = read(EPANET, "town.inp")
+    assert graph.coordinates.tolist() == [[0, 0], [300, 0], [300, 120], [355, 0]]
+    assert graph.bends.tolist() == [[100, 10], [200, 20]]
+    assert graph.bend_edge.tolist() == [0, 0]
+
+
+def test_a_node_without_coordinates_is_drawn_between_its_neighbours(read):
+    graph = read(EPANET.replace(" J2  300  0\n", "").replace(" J4  305  0\n", ""), "town.inp")
+    np.testing.assert_allclose(graph.coordinates[1], [655 / 3, 40])
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("[PIPES]", "  [pipes] ; the links"),
+        ("[PIPES]", "[PIPE]"),
+        (" P2 ", "[PIPES]\n P2 "),
+        (" P2 ", ' "P 2" '),
+        ("300  200", "300,0\t200"),
+        ("Three pipes", "[Draft] Three pipes"),
+        ("[END]", "[END]\n[PIPES]\n P4 J1 T 5 100 100"),
+        ("the main", "the ma\x85in\x0c P9 J1 J2 1"),
+    ],
+)
+def test_spelling_and_layout_do_not_change_the_pipes(read, old, new):
+    assert rows(read(EPANET.replace(old, new), "town.txt")) == PIPES
+
+
+def test_flows_in_gallons_are_the_default_and_mean_feet(read):
+    assert "unit: ft" in read(EPANET.replace(" Units  LPS", ""), "town.inp").notes
+
+
+def test_weights_and_conditions_come_from_the_data(read):
+    conditions = {"all reservoirs": "dirichlet", "tanks": "diameter / 2"}
+    graph = read(EPANET, "town.inp", weight="(diameter / 100)**2", conditions=conditions)
+    assert graph.weight.tolist() == [4, 1, 2.25]
+    assert graph.sigma.tolist() == [np.inf, 0, 0, 3]
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (EPANET.replace("J2  J3", "J2  j3"), "line 16: there is no node 'j3'; did you mean 'J3'"),
+        (EPANET.replace("120  100", "-120  100"), "line 16: the length is -120"),
+        (EPANET.replace("120  100", "far  100"), "line 16: 'length' is 'far'"),
+        (EPANET.replace(" U1 ", " P1 "), "line 19: link 'P1' is already defined at line 15"),
+        (EPANET.replace(" J3  11", " J2  11"), "line 8: node 'J2' is already defined"),
+        (EPANET.partition("120  100")[0], "line 16: pipe 'P2' has no length"),
+        (EPANET.partition(" P3")[0], "line 16: the file is cut off"),
+        (EPANET.partition("[PIPES]")[0], r"no \[PIPES\]"),
+        ("[JUNCTIONS]\n1\n2\n[CONDUITS]\nC1 1 2 400\n", r"no \[PIPES\].*CONDUITS"),
+    ],
+)
+def test_bad_files_are_refused_with_the_line(read, text, cause):
+    with pytest.raises(InputError, match=cause):
+        read(text, "town.inp")
+
+
+def test_a_missing_end_or_an_unknown_section_is_warned_of(read):
+    with pytest.warns(GraphpdeWarning, match="may be cut off"):
+        assert rows(read(EPANET.partition("[OPTIONS]")[0], "town.inp")) == PIPES
+    with pytest.warns(GraphpdeWarning, match="VLAVES"):
+        read(EPANET.replace("[VALVES]", "[VLAVES]"), "town.inp")

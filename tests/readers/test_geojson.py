@@ -1,0 +1,126 @@
+import math
+
+import numpy as np
+import pytest
+from networks import GEOJSON, collection, line, rows
+
+from graphpde import GraphpdeWarning, InputError
+
+EQUATOR_DEGREE = 6_378_137 * math.pi / 180
+MERIDIAN_QUADRANT = 10_001_965.729
+
+
+@pytest.fixture
+def lines(read):
+    return lambda *features, **options: read(collection(*features), "map.geojson", **options)
+
+
+def feature(kind, coordinates, /, **properties):
+    geometry = {"type": kind, "coordinates": coordinates}
+    return {"type": "Feature", "properties": properties or None, "geometry": geometry}
+
+
+def test_lines_join_where_their_ends_meet(read):
+    graph = read(GEOJSON, "map.json")
+    assert rows(graph) == [("1", "2", 50), ("2", "3", 30)]
+    assert graph.edges == ("P-1", "P-2")
+    assert graph.bends.tolist() == [[30, 50]]
+
+
+@pytest.mark.parametrize("crs", [None, "urn:ogc:def:crs:OGC:1.3:CRS84", "EPSG:4326"])
+def test_longitude_and_latitude_give_geodesic_metres(read, crs):
+    data = collection(line((179, 0), (180, 0)), line((-180, 0), (-180, 90)), crs=crs)
+    graph = read(data, "map.geojson", snap=0)
+    np.testing.assert_allclose(graph.lengths, [EQUATOR_DEGREE, MERIDIAN_QUADRANT], rtol=1e-10)
+    assert (graph.components, graph.geographic) == (1, True)
+
+
+def test_coordinates_beyond_the_globe_or_an_option_mean_the_plane(read):
+    far, near = (collection(line((0, 0), (3 * s, 4 * s)), crs=None) for s in (100, 1))
+    assert read(far, "map.geojson").lengths.tolist() == [500]
+    assert read(near, "map.geojson", crs="plane").lengths.tolist() == [5]
+
+
+@pytest.mark.parametrize(
+    ("data", "doubt"),
+    [
+        (collection(line((0, 8.4e6), (100, 8.4e6)), crs="EPSG:3857"), "about 2.00 times"),
+        (collection(line((37, -122), (38, -122)), crs=None), "not a longitude and a latitude"),
+        (collection(line((0, 0, 0), (3, 4, 12))), "rise and fall"),
+        (collection(line((0, 0), (3, 4)), {"type": "Feature", "geometry": None}), "feature 2"),
+    ],
+)
+def test_lengths_that_may_mislead_are_warned_of(read, data, doubt):
+    with pytest.warns(GraphpdeWarning, match=doubt):
+        read(data, "map.geojson")
+
+
+def test_a_stated_length_wins_and_is_shared_among_the_parts(lines):
+    parts = feature("MultiLineString", [[[0, 0], [1, 0]], [[1, 0], [4, 0]]], id="M", length=100)
+    graph = lines(parts, line((4, 0, 7), (4, 9, 7), id="L", length=5))
+    assert rows(graph) == [("1", "2", 25), ("2", "3", 75), ("3", "4", 5)]
+    assert graph.edges == ("M.1", "M.2", "L")
+    assert lines(parts, length="geometry").lengths.tolist() == [1, 3]
+
+
+def test_loops_survive_and_a_line_of_one_place_does_not(lines):
+    graph = lines(line((0, 0), (3, 0), (3, 4), (-0.0, 0)), line((0, 0), (0, 0)))
+    assert rows(graph) == [("1", "1", 12)]
+
+
+def test_vertices_take_the_names_that_lines_or_points_give_them(lines):
+    first = line((0, 0), (5, 0), start_node="A", end_node="B")
+    named = lines(first, line((5, 0), (9, 0), start_node="B2", end_node="C"))
+    assert (named.vertices, named.aliases) == (("A", "B", "C"), {"B2": "B"})
+    spring = feature("Point", [5, 0], name="Spring", kind="reservoir")
+    marked = lines(line((0, 0), (5, 0)), spring, conditions={"kind=reservoir": 2})
+    assert (marked.vertices, marked.sigma.tolist()) == (("#1", "Spring"), [0, 2])
+
+
+def test_names_that_contradict_the_drawing_join_lines_only_on_request(lines):
+    apart = line((0, 0), (5, 0), u="A", v="B"), line((7, 0), (9, 0), u="B", v="C")
+    with pytest.warns(GraphpdeWarning, match="put 'B' at two places"):
+        assert lines(*apart).components == 2
+    assert rows(lines(*apart, source="u", target="v")) == [("A", "B", 5), ("B", "C", 2)]
+
+
+def test_ends_that_almost_meet_are_reported_and_snap_joins_them(read):
+    gap = 1e-6  # degrees, or 11 cm
+    data = collection(line((0, 0), (0.001, 0)), line((0.001 + gap, 0), (0.002, 0)), crs=None)
+    for options in {}, {"snap": 0.11}:
+        with pytest.warns(GraphpdeWarning, match=r"almost meet.*0\.111 m apart.*snap"):
+            assert read(data, "map.geojson", **options).components == 2
+    assert read(data, "map.geojson", snap=0.112).components == 1
+
+
+def test_a_line_that_ends_on_another_is_reported_and_split_joins_them(lines):
+    main = line((0, 0), (6, 0), (10, 0), name="main", length=20)
+    tee = line((2, 0), (2, 5), name="tee", length=5)
+    cross = line((6, -1), (6, 0), (6, 3), name="cross", length=4)
+    with pytest.warns(GraphpdeWarning, match="1 line end on the middle.*feature 1.*split"):
+        assert lines(main, tee, cross).components == 3
+    graph = lines(main, tee, cross, split=True)
+    assert graph.edges == ("main.1", "main.2", "main.3", "tee", "cross.1", "cross.2")
+    assert (graph.lengths.tolist(), graph.components) == ([4, 8, 8, 5, 1, 3], 1)
+
+
+@pytest.mark.parametrize(
+    ("bad", "cause"),
+    [
+        (line((1, 0), length=1), "feature 2: a line needs two points"),
+        (line((1, 0), (1, "x"), length=1), r"feature 2: the position \[1, 'x'\]"),
+        (line((1, 0), (1, math.nan), length=1), "feature 2: the position"),
+        (line((1, 0), (1, 1), length=-3), "feature 2: the length is -3"),
+        (line((1, 0), (1, 1)), "feature 2: 'length' is missing"),
+        (feature("Curve", []), "feature 2: .* not a GeoJSON geometry"),
+        (7, "feature 2 is not an object"),
+    ],
+)
+def test_bad_features_are_refused_by_number(lines, bad, cause):
+    with pytest.raises(InputError, match=cause):
+        lines(line((0, 0), (1, 0), length=1), bad)
+
+
+def test_a_file_without_lines_says_what_it_has(lines):
+    with pytest.raises(InputError, match="no edges; the file has 1 point"):
+        lines(feature("Point", [0, 0]))

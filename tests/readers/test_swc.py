@@ -1,0 +1,76 @@
+import numpy as np
+import pytest
+from networks import SWC, rows
+
+from graphpde import GraphpdeWarning, InputError
+
+SEGMENTS = [("1", "2", 5), ("2", "3", 12), ("1", "4", 2.5)]
+
+
+def test_each_sample_and_its_parent_make_an_edge_named_for_the_sample(read):
+    graph = read(SWC, "cell.swc")
+    assert rows(graph) == SEGMENTS
+    assert graph.edges == ("2", "3", "4")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        SWC.replace(".", ","),
+        SWC.replace(" ", ","),
+        SWC.replace(" ", ", "),
+        SWC.replace(" ", ";").replace(".", ","),
+        SWC.replace(" ", "\t").replace("\n", "\t0\t0\n"),
+        SWC.replace("# ", ""),
+        SWC.replace("-1", "0"),
+        SWC.replace("0.5 2", "0.5 2.0e+00 # a tip"),
+        "\n".join(reversed(SWC.splitlines())),
+    ],
+)
+def test_separators_headings_and_order_do_not_change_the_neuron(read, text):
+    assert sorted(rows(read(text, "cell.swc"))) == sorted(SEGMENTS)
+
+
+def test_a_repeated_point_joins_its_parent(read):
+    graph = read(SWC + "5 3 3 4 12 0.5 3\n6 3 3 4 13 0.5 5\n", "cell.swc")
+    assert rows(graph) == [*SEGMENTS, ("3", "6", 1)]
+    assert graph.vertex_index(5) == graph.vertex_index(3)
+
+
+def test_several_roots_are_components_with_a_warning(read):
+    with pytest.warns(GraphpdeWarning, match="2 roots"):
+        graph = read(SWC + "10 3 9 9 9 1 -1\n11 3 9 9 8 1 10\n", "cell.swc")
+    assert graph.components == 2
+
+
+def test_a_three_point_soma_is_a_cylinder_whose_ends_are_not_tips(read):
+    text = "1 1 0 0 0 4 -1\n2 1 0 -4 0 4 1\n3 1 0 4 0 4 1\n4 3 9 0 0 1 1\n"
+    graph = read(text, "cell.swc", conditions={"tips": "dirichlet"})
+    assert graph.lengths.tolist() == [4, 4, 9]
+    assert graph.sigma.tolist() == [0, 0, 0, np.inf]
+
+
+def test_formulas_know_the_radii(read):
+    graph = read(SWC, "cell.swc", weight="radius + parent_radius", speed="diameter")
+    assert graph.weight.tolist() == [6, 1.5, 5.25]
+    assert graph.speed.tolist() == [2, 1, 0.5]
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (SWC + "5 3 1 1 1 1 99\n", "line 6: sample 5 has the unknown parent 99"),
+        (SWC + "4 3 1 1 1 1 1\n", "line 6: sample '4' is already defined at line 5"),
+        (SWC + "5 3 1 1 1 1 6\n6 3 2 1 1 1 5\n", "line 6: .*circle"),
+        (SWC + "5 3 1 1", "line 6: .*cut off"),
+        (SWC + "5 3 1 y 1 1 4\n", "line 6: 'y' is 'y'"),
+        (SWC + "5 3 1 1 1 1 1.5\n", "line 6: 'parent' is 1.5"),
+        (SWC + "5 3 1 1 1 0 5 4\n", "line 6: 8 values"),
+        ("id x y z radius type parent\n1 0 0 0 1 1 -1\n", "line 1: .*order"),
+        ("1 1 0 0 0 5 -1\n", "no edges"),
+        ("# only a comment\n", "no edges"),
+    ],
+)
+def test_bad_files_are_refused_with_the_line(read, text, cause):
+    with pytest.raises(InputError, match=cause):
+        read(text, "cell.swc")
