@@ -1,9 +1,10 @@
 """Scalar arguments, checked and converted in one way everywhere."""
 
 import math
+from collections.abc import Collection
 from numbers import Integral, Real
 
-from graphpde.errors import InputError
+from graphpde.errors import InputError, suggestion
 
 
 def whole_number(value: object, name: str, least: int = 1) -> int:
@@ -23,3 +24,9 @@ def positive(value: object, name: str, *, or_zero: bool = False) -> float:
             return number
     wanted = "zero or a positive number" if or_zero else "a positive number"
     raise InputError(f"{name} must be {wanted}, not {value!r}")
+
+
+def one_of(value: object, name: str, choices: Collection[str]) -> None:
+    """Refuse a value that is not among the choices."""
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"unknown {name} {value!r}; {suggestion(str(value), choices)}")

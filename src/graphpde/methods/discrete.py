@@ -1,0 +1,84 @@
+"""The space of a method with sparse matrices: all that FD and DG share."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from graphpde.arrays import Floats
+from graphpde.errors import InputError
+from graphpde.methods.interface import Basis, Eigenpairs, Motion
+from graphpde.methods.slicing import eigenpairs_between
+from graphpde.methods.system import Solver, System
+from graphpde.methods.telegrapher import Telegrapher
+
+Integrator = Callable[[System, Telegrapher, Floats, Floats, Floats], Motion]
+_SAME_K = 1e-11  # relative distance within which computed wavenumbers count as one
+
+
+@dataclass(frozen=True, eq=False)
+class DiscreteSpace:
+    """`volumes` holds Σ w ∫ φ dx per basis function. Unless `definite`, K may be indefinite."""
+
+    basis: Basis
+    system: System
+    volumes: Floats
+    integrator: Integrator
+    definite: bool = True
+
+    def stiffness(self, u: Floats) -> float:
+        return float(self.system.stiffness_form(u))
+
+    def mass(self, u: Floats) -> float:
+        return float(u @ (self.system.mass @ u))
+
+    def condition(self) -> float:
+        return self.system.condition()
+
+    def solve(self, f: Floats) -> Floats:
+        system, constants = self.system, self.system.constants
+        # A compatible source still has a mean on the grid, as small as the method's error.
+        u = Solver(system, system.ground)(-(system.mass @ system.without_means(f)))
+        return u - constants @ (constants.T @ (self.volumes * u) / (constants.T @ self.volumes))
+
+    def negatives(self) -> int:
+        """How many eigenvalues are below zero."""
+        return 0 if self.definite else self.system.count_below(0)
+
+    def advance(self, equation: Telegrapher, u: Floats, v: Floats, times: Floats) -> Motion:
+        """The means move in closed form, since they have no spatial error to hide a time error."""
+        system = self.system
+        means = system.averaging @ u, system.averaging @ v
+        rest = system.without_means(u), system.without_means(v)
+        motion = self.integrator(system, equation, *rest, times)
+
+        def whole(t: float, state: tuple[Floats, Floats]) -> tuple[Floats, Floats]:
+            moved = equation.amplitudes(np.zeros(system.zero_modes), *means, t)
+            u, v = (
+                system.without_means(part) + system.constants @ mean
+                for part, mean in zip(state, moved, strict=True)
+            )
+            return u, v
+
+        return replace(motion, states=map(whole, times, motion.states))
+
+    def eigenpairs(self, modes: int | None, k_range: tuple[float, float] | None) -> Eigenpairs:
+        if modes is None and k_range is None:
+            raise InputError("give modes or k_range")
+        negatives = self.negatives()
+        available = self.system.size - negatives
+        if (modes := modes or available) > available:
+            raise InputError(
+                f"modes = {modes}, but this discretisation has only {available}: use a smaller h"
+            )
+        low, high = k_range or (0, np.inf)
+        spacing = np.pi / self.basis.graph.travel_times.sum()
+        found = eigenpairs_between(self.system, spacing, negatives, (low, high), modes)
+        k = np.sqrt(found.eigenvalues)
+        copies = np.searchsorted(k, k * (1 + _SAME_K), "right") - np.searchsorted(
+            k, k * (1 - _SAME_K)
+        )
+        start, stop = np.searchsorted(k, [low, high])
+        kept = np.arange(start, min(stop, modes - found.first))
+        vectors = np.asfortranarray(found.vectors[kept])
+        return Eigenpairs(self.basis, vectors, k[kept], found.first + kept, copies[kept], negatives)

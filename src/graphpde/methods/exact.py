@@ -1,0 +1,92 @@
+"""Poisson's equation with no modes and no grid: integrate twice, then match at the vertices."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.polynomial.legendre import legint
+from scipy import sparse
+
+from graphpde.arrays import Floats, Ints
+from graphpde.graph import MetricGraph
+from graphpde.methods.data import DEGREE, Data
+from graphpde.methods.legendre import LegendreBasis
+from graphpde.methods.mesh import SAMPLE_GRID, sample_grid
+from graphpde.methods.system import Solver, System, constants
+
+# Takes a Legendre series on [0, 1] to that of its second integral from 0.
+_TWICE = legint(np.eye(DEGREE + 1), m=2, lbnd=-1, scl=0.5, axis=1)
+
+
+@dataclass(frozen=True, eq=False)
+class PanelBasis(LegendreBasis):
+    """Polynomials on the source's own panels, which are no grid to measure anything on."""
+
+    grid = SAMPLE_GRID
+
+    @property
+    def nodes(self) -> tuple[Ints, Floats]:
+        return sample_grid(self.graph)
+
+
+def exact_poisson(source: Data) -> tuple[PanelBasis, Floats, System]:
+    """The u with c² u″ = f, for an f with zero means: its basis, coefficients and vertex system."""
+    panels, graph = source.panels, source.panels.graph
+    series, end_value, end_slope = _from_rest(source)
+    system, free = _vertex_system(graph)
+
+    # Adding a straight line to each edge gives it any end values; the fluxes must then balance.
+    rigidity, chord = graph.weight * graph.speed**2, end_value / graph.lengths
+    n = len(graph.vertices)
+    load = np.bincount(graph.source, -rigidity * chord, n)
+    load += np.bincount(graph.target, rigidity * (chord - end_slope), n)
+    vertex = np.zeros(n)
+    if free.size:
+        vertex[free] = Solver(system, system.ground)(load[free])
+
+    slope = ((vertex[graph.target] - vertex[graph.source]) / graph.lengths - chord)[panels.edge]
+    _add_line(series, vertex[graph.source][panels.edge] + slope * panels.left, slope * panels.width)
+    component, volume = panels.component, panels.volume
+    means = np.bincount(component, volume * series[:, 0]) / np.bincount(component, volume)
+    series[:, 0] -= (means * graph.floating)[component]
+    return PanelBasis(panels, np.full(len(panels), DEGREE + 2)), series.ravel(), system
+
+
+def _from_rest(source: Data) -> tuple[Floats, Floats, Floats]:
+    """The solution with u = u′ = 0 at each edge's source: series, and u and u′ at the target."""
+    panels = source.panels
+    edge, width, last = panels.edge, panels.width, panels.last
+    curvature = source.series / panels.graph.speed[edge, None] ** 2
+    series = width[:, None] ** 2 * (curvature @ _TWICE)
+    turn = width * curvature[:, 0]
+    slope = _sums_before(turn, edge)
+    rise = slope * width + series.sum(axis=1)
+    value = _sums_before(rise, edge)
+    _add_line(series, value, slope * width)
+    return series, (value + rise)[last], (slope + turn)[last]
+
+
+def _add_line(series: Floats, start: Floats, rise: Floats) -> None:
+    series[:, 0] += start + rise / 2
+    series[:, 1] += rise / 2
+
+
+def _sums_before(terms: Floats, edge: Ints) -> Floats:
+    """Per panel, the sum over the earlier panels of its edge.
+
+    Summing in doubling strides keeps one edge's rounding out of the next, unlike one running sum.
+    """
+    sums, stride = np.append(0, terms[:-1] * (edge[1:] == edge[:-1])), 1
+    while (same := edge[stride:] == edge[:-stride]).any():
+        sums[stride:] += sums[:-stride] * same
+        stride *= 2
+    return sums
+
+
+def _vertex_system(graph: MetricGraph) -> tuple[System, Ints]:
+    """The graph Laplacian with conductances w c² / l, and the vertices that it acts on."""
+    free = np.flatnonzero(~graph.dirichlet)
+    vertex = sparse.eye_array(len(graph.vertices), format="csr")[:, free]
+    strain = sparse.vstack([vertex[graph.target] - vertex[graph.source], vertex], "csr")
+    moduli = np.concatenate([graph.weight * graph.speed**2 / graph.lengths, graph.delta])
+    zero_modes = constants(graph, graph.component[free])
+    return System(strain, sparse.diags_array(moduli, format="csr"), vertex[free], zero_modes), free

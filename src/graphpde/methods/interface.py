@@ -1,0 +1,107 @@
+"""What a method supplies. The problems use nothing else, so a new method touches none of them."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Protocol, runtime_checkable
+
+from scipy import sparse
+
+from graphpde.arrays import Floats, Ints
+from graphpde.graph import MetricGraph
+from graphpde.methods.data import Data
+from graphpde.methods.telegrapher import Telegrapher
+
+
+class Basis(Protocol):
+    """Functions on a graph, of which a solution is a combination."""
+
+    @property
+    def graph(self) -> MetricGraph: ...
+
+    @property
+    def dofs(self) -> int:
+        """How many functions there are."""
+
+    @property
+    def nodes(self) -> tuple[Ints, Floats]:
+        """The points (edge, x) where errors are measured, by edge and then by x."""
+
+    @property
+    def grid(self) -> str:
+        """Those points, in words."""
+
+    def evaluate(self, coefficients: Floats, edge: Ints, x: Floats) -> Floats:
+        """Values (..., points) from coefficients (..., dofs)."""
+
+
+@dataclass(frozen=True)
+class Motion:
+    """The coefficients of (u, u_t) at each output time in turn, and how they are reached."""
+
+    scheme: str
+    dt: float | None
+    states: Iterator[tuple[Floats, Floats]]
+
+
+class Space(Protocol):
+    """A basis with its stiffness K and mass M, so that −Δ becomes M⁻¹ K."""
+
+    @property
+    def basis(self) -> Basis: ...
+
+    def stiffness(self, u: Floats) -> float:
+        """uᵀ K u, which stands for Σ w ∫ c² u_x² dx + Σ σ u²."""
+
+    def mass(self, u: Floats) -> float:
+        """uᵀ M u, which stands for Σ w ∫ u² dx."""
+
+    def solve(self, f: Floats) -> Floats:
+        """The u with K u = −M f, where neither has a part along the zero modes."""
+
+    def condition(self) -> float:
+        """The 2-norm condition number of K, apart from its zero modes."""
+
+    def advance(self, equation: Telegrapher, u: Floats, v: Floats, times: Floats) -> Motion:
+        """The motion from u and u_t = v at time 0, through ascending distinct times."""
+
+
+@dataclass(frozen=True)
+class Projection:
+    """Data in a space: one row of coefficients each.
+
+    An eigenfunction expansion also gives each coefficient's wavenumber `k`, and the largest
+    relative L2 `residual` of the data.
+    """
+
+    space: Space
+    coefficients: Floats
+    k: Floats | None = None
+    residual: float | None = None
+
+
+@dataclass(frozen=True)
+class Eigenpairs:
+    """Part of a spectrum, with a row of coefficients per eigenfunction.
+
+    `spurious` counts the negative eigenvalues of the method, which are no part of it.
+    """
+
+    basis: Basis
+    coefficients: Floats | sparse.sparray
+    k: Floats
+    mode: Ints
+    multiplicity: Ints
+    spurious: int = 0
+
+
+@runtime_checkable
+class Method(Protocol):
+    """A way to discretise the Laplacian of any graph."""
+
+    def project(self, graph: MetricGraph, data: Sequence[Data]) -> Projection:
+        """The method's space on this graph, with the data in it."""
+
+    def eigenpairs(
+        self, graph: MetricGraph, modes: int | None, k_range: tuple[float, float] | None
+    ) -> Eigenpairs:
+        """The lowest `modes`, or those with a <= k < b."""

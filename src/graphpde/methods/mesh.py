@@ -1,0 +1,131 @@
+"""Edges cut into cells, and points along them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from graphpde import limits
+from graphpde.arrays import Floats, Ints, Mask
+from graphpde.graph import MetricGraph
+
+SAMPLE_GRID = "equally spaced points on each edge, about 4,096 in all, shared out by length"
+
+
+@dataclass(frozen=True, eq=False)
+class Mesh:
+    """Cells [left, right] that cover the graph, ordered by edge and then along it."""
+
+    graph: MetricGraph
+    edge: Ints
+    left: Floats
+    right: Floats
+
+    @classmethod
+    def uniform(cls, graph: MetricGraph, counts: Ints) -> Mesh:
+        """Equal cells on each edge, `counts[e]` of them."""
+        edge, place = ragged_range(counts)
+        length, count = graph.lengths[edge], counts[edge]
+        return cls(graph, edge, length * (place / count), length * ((place + 1) / count))
+
+    def __len__(self) -> int:
+        return len(self.edge)
+
+    @cached_property
+    def width(self) -> Floats:
+        return self.right - self.left
+
+    @property
+    def volume(self) -> Floats:
+        """Per cell, w Δx."""
+        return self.graph.weight[self.edge] * self.width
+
+    @property
+    def conductance(self) -> Floats:
+        """Per cell, w c² / Δx."""
+        return (self.graph.weight * self.graph.speed**2)[self.edge] / self.width
+
+    @property
+    def component(self) -> Ints:
+        return self.graph.component[self.graph.source[self.edge]]
+
+    @property
+    def last(self) -> Mask:
+        """Per cell, whether it ends at its edge's target."""
+        return np.diff(self.edge, append=-1) != 0
+
+    @property
+    def joint_count(self) -> int:
+        """How many points cells end at. The vertices are numbered first, then the rest in order."""
+        return len(self.graph.vertices) + len(self) - len(self.graph.edges)
+
+    @cached_property
+    def joints(self) -> Ints:
+        """The joints (cells, 2) at the left and right of each cell."""
+        graph, last = self.graph, self.last
+        right = len(graph.vertices) + np.arange(len(self)) - self.edge
+        joints = np.column_stack([right - 1, right])
+        joints[np.roll(last, 1), 0] = graph.source
+        joints[last, 1] = graph.target
+        return joints
+
+    def locate(self, edge: Ints, x: Floats) -> tuple[Ints, Floats]:
+        """Each point's cell, and its place in [0, 1] there. A joint goes to the cell after it."""
+        cell = np.searchsorted(self._keys, edge + 1j * x, side="right") - 1
+        return cell, (x - self.left[cell]) / self.width[cell]
+
+    @cached_property
+    def _keys(self) -> np.ndarray:
+        # Complex numbers sort by real part and then by imaginary part, with no rounding.
+        return self.edge + 1j * self.left
+
+    def overlay(self, other: Mesh) -> Mesh:
+        """The mesh with the joints of both."""
+        keys = np.sort(np.concatenate([self._keys, other._keys]), kind="stable")
+        keys = keys[np.diff(keys, prepend=-1) != 0]
+        edge, left = keys.real.astype(np.int64), keys.imag
+        last = np.diff(edge, append=-1) != 0
+        right = np.where(last, self.graph.lengths[edge], np.roll(left, -1))
+        return Mesh(self.graph, edge, left, right)
+
+
+def cell_counts(graph: MetricGraph, h: float, least: int | Ints = 1) -> Ints:
+    """Per edge, round(l / h) cells, or `least` if that is more."""
+    limits.UNKNOWNS.check(graph.total_length / h, f"h = {h:g}")
+    return np.maximum(np.rint(graph.lengths / h).astype(np.int64), least)
+
+
+def points_within(left: Floats, right: Floats, places: Floats) -> Floats:
+    """Points (cells, places) at places in [0, 1]. The ends lie just inside: one-sided limits."""
+    left, right = left[:, None], right[:, None]
+    width = right - left
+    first = np.maximum(np.nextafter(left, right), left + width * 2.0**-54)
+    return np.clip(left + width * places, first, np.nextafter(right, left))
+
+
+def equal_steps(graph: MetricGraph, counts: Ints) -> tuple[Ints, Floats]:
+    """Points (edge, x) that cut each edge into `counts` equal parts, with both its ends."""
+    edge, place = ragged_range(counts + 1)
+    return edge, graph.lengths[edge] * (place / counts[edge])
+
+
+def sample_grid(graph: MetricGraph, points: int = 4096) -> tuple[Ints, Floats]:
+    """About so many points (edge, x), shared out by length, and enough to show each short edge."""
+    least = np.clip(16 * points // len(graph.edges), 2, 32)
+    share = np.rint(points * graph.lengths / graph.total_length).astype(np.int64)
+    return equal_steps(graph, np.maximum(share, least))
+
+
+def ragged_range(counts: Ints) -> tuple[Ints, Ints]:
+    """Every pair (i, j) with j < counts[i], in order."""
+    owner = np.repeat(np.arange(len(counts)), counts)
+    return owner, np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]
+
+
+def batches(count: int, cost: int) -> Iterator[slice]:
+    """Slices of `count` items, each of `cost` numbers, that keep work arrays small."""
+    size = max(1, 2**20 // max(cost, 1))
+    return (slice(start, start + size) for start in range(0, count, size))

@@ -1,0 +1,102 @@
+"""Functions on a graph, in the forms that users give them."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from graphpde.arrays import Floats, Ints
+from graphpde.errors import InputError
+from graphpde.graph import MetricGraph
+
+
+@dataclass(frozen=True, eq=False)
+class Profile:
+    """A function on a whole graph: `function(edge indices, x)` on two 1-D arrays.
+
+    If `support` holds edge indices, the profile is zero elsewhere and is not called there.
+    """
+
+    function: Callable[[Ints, Floats], ArrayLike]
+    support: ArrayLike | None = None
+
+
+OnEdge = Callable[[Any], ArrayLike] | float
+ProfileLike = Profile | Mapping[Any, OnEdge] | OnEdge
+
+
+def as_profile(graph: MetricGraph, given: ProfileLike | None, name: str) -> Profile:
+    """One profile from {edge: f(x) or number}, from one of those for all edges, or from None."""
+    if isinstance(given, Profile):
+        return given
+    if given is None:
+        given = {}
+    if not isinstance(given, Mapping):
+        everywhere = _on_edge(given, name)
+        return Profile(lambda _, x: everywhere(x))
+    functions = {}
+    for key, value in given.items():
+        try:
+            edge = graph.edge_index(key)
+        except InputError as error:
+            raise InputError(f"{name}: {error}") from None
+        if edge in functions:
+            raise InputError(f"{name}: edge {graph.edges[edge]!r} is given twice")
+        functions[edge] = _on_edge(value, f"{name} on edge {graph.edges[edge]!r}")
+    return Profile(partial(_edge_by_edge, functions), list(functions))
+
+
+def real_numbers(values: object, place: str) -> Floats:
+    """The values as floats. Complex numbers and text are refused, not converted."""
+    try:
+        array = np.asarray(values)
+        if array.dtype.kind in "biuf":
+            return array.astype(float)
+        if array.dtype.kind == "O":  # fractions, and the numbers of mpmath or sympy
+            return np.array([float(item) for item in array.flat]).reshape(array.shape)
+    except (TypeError, ValueError):
+        pass
+    raise InputError(f"{place}: real numbers are needed, not {values!r:.60}")
+
+
+def _on_edge(given: OnEdge, place: str) -> Callable[[Floats], Floats]:
+    if callable(given):
+        return partial(_call, given, place)
+    if not isinstance(given, int | float | np.integer | np.floating):
+        raise InputError(f"{place} must be a function of x or a number, not {given!r:.60}")
+    return partial(np.full_like, fill_value=given)
+
+
+def _call(function: Callable[[Any], ArrayLike], place: str, x: Floats) -> Floats:
+    """The function at each x, whether it takes arrays or only numbers."""
+    try:
+        values = function(x.copy())
+    except (TypeError, ValueError, AttributeError):
+        values = None
+    if np.shape(values) != x.shape:  # type: ignore[arg-type]
+        # One number for a whole array may be a norm, not a constant: ask point by point.
+        values = [_call_at(function, place, point) for point in x.tolist()]
+    array = real_numbers(values, place)
+    if array.size != x.size:
+        raise InputError(f"{place} must give one number for each x, not shape {array.shape[1:]}")
+    return array.reshape(x.shape)
+
+
+def _call_at(function: Callable[[float], ArrayLike], place: str, x: float) -> Any:
+    try:
+        return function(x)
+    except (ArithmeticError, TypeError, ValueError) as error:
+        raise InputError(f"{place} fails at x = {x:.6g}: {error}") from error
+
+
+def _edge_by_edge(
+    functions: Mapping[int, Callable[[Floats], Floats]], edge: Ints, x: Floats
+) -> Floats:
+    values = np.empty(len(x))
+    order = np.argsort(edge, kind="stable")
+    for points in np.split(order, np.flatnonzero(np.diff(edge[order])) + 1):
+        values[points] = functions[edge[points[0]]](x[points])
+    return values

@@ -1,0 +1,60 @@
+"""The eigenvectors of a symmetric operator with |eigenvalue| > 1, when their number is known."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy import linalg
+from scipy.sparse.linalg import ArpackError, ArpackNoConvergence, LinearOperator, eigsh
+
+from graphpde.arrays import Floats
+
+Operator = Callable[[Floats], Floats]
+
+
+def dominant_subspace(operator: Operator, size: int, count: int, clustered: bool) -> Floats:
+    """Orthonormal columns: `count` of them, unless the operator has another number.
+
+    Lanczos sees one copy of a multiple eigenvalue, and more only by the luck of rounding. So it
+    runs again, orthogonally to what it has found, until the count is met.
+    """
+    if size <= max(150, 3 * count):
+        values, vectors = linalg.eigh(operator(np.eye(size)))
+        return vectors[:, np.abs(values) > 1]
+    random = np.random.default_rng(0)
+    found = np.empty((size, 0))
+    if clustered:
+        found = _block_iteration(operator, random.standard_normal((size, count)))
+    while found.shape[1] < count:
+        more = _lanczos(operator, found, count - found.shape[1], random)
+        if not more.shape[1]:
+            break
+        found = np.hstack([found, more])
+    return found
+
+
+def _block_iteration(operator: Operator, image: Floats) -> Floats:
+    """The vectors that converge in a few steps, as all do in a cluster that stands alone."""
+    for _ in range(8):
+        block = linalg.qr(image, mode="economic")[0]
+        image = operator(block)
+        if np.abs(image - block @ (block.T @ image)).max() <= 1e-12 * np.abs(image).max():
+            break
+    values, rotation = linalg.eigh(block.T @ image)
+    vectors = block @ rotation
+    residuals = np.linalg.norm(image @ rotation - vectors * values, axis=0)
+    return vectors[:, (np.abs(values) > 1) & (residuals <= 1e-10 * np.abs(values))]
+
+
+def _lanczos(operator: Operator, known: Floats, count: int, random: np.random.Generator) -> Floats:
+    def deflated(y: Floats) -> Floats:
+        return y - known @ (known.T @ y)
+
+    size = len(known)
+    rest = LinearOperator((size, size), lambda y: deflated(operator(deflated(y))), dtype=float)
+    try:
+        values, vectors = eigsh(rest, count, ncv=2 * count + 16, maxiter=100, tol=1e-13, rng=random)
+    except ArpackNoConvergence as partial:
+        values, vectors = partial.eigenvalues, partial.eigenvectors
+    except ArpackError:  # too few distinct eigenvalues to restart with: ask for fewer
+        return _lanczos(operator, known, count // 2, random) if count > 1 else known[:, :0]
+    return vectors[:, np.abs(values) > 1]

@@ -1,0 +1,164 @@
+"""Sparse stiffness and mass matrices, and solves that short cells do not spoil."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import LinearOperator, SuperLU, eigsh, splu
+
+from graphpde.arrays import Floats, Ints
+from graphpde.errors import SolverError
+from graphpde.graph import MetricGraph
+
+ROUNDING = "rounding defeats the solve: the cells, weights or speeds differ by too many decades"
+
+
+@dataclass(frozen=True, eq=False)
+class System:
+    """The symmetric stiffness K = Gᵀ W G, and a mass M that is diagonal or tridiagonal.
+
+    G, the `strain`, takes differences, and W holds the `moduli`. Assembling K rounds each row's
+    sum by ε w c² / Δx, which acts as a false spring: on a tiny edge or a fine grid, a strong one.
+    The product has no such error, so the assembled K serves only to make factorisations.
+
+    The columns of `constants` are the zero modes: the function 1 on each floating component.
+    """
+
+    strain: sparse.csr_array
+    moduli: sparse.csr_array
+    mass: sparse.csr_array
+    constants: sparse.csr_array
+
+    @property
+    def size(self) -> int:
+        return self.mass.shape[0]
+
+    @property
+    def zero_modes(self) -> int:
+        return self.constants.shape[1]
+
+    @cached_property
+    def stiffness(self) -> sparse.csr_array:
+        return self._strain_transposed @ (self.moduli @ self.strain)
+
+    @cached_property
+    def _strain_transposed(self) -> sparse.csr_array:
+        return self.strain.T.tocsr()
+
+    def force(self, u: np.ndarray) -> np.ndarray:
+        """K u."""
+        return self._strain_transposed @ (self.moduli @ (self.strain @ u))
+
+    def stiffness_form(self, u: Floats) -> Floats:
+        """uᵀ K u, for a vector or a block of columns."""
+        strain = self.strain @ u
+        return strain.T @ (self.moduli @ strain)
+
+    @cached_property
+    def averaging(self) -> sparse.csr_array:
+        """The matrix that takes u to its mean on each floating component."""
+        volumes = (self.mass @ self.constants).T
+        return sparse.csr_array(sparse.diags_array(1 / volumes.sum(axis=1)) @ volumes)
+
+    def without_means(self, u: Floats) -> Floats:
+        return u - self.constants @ (self.averaging @ u)
+
+    @cached_property
+    def ground(self) -> sparse.dia_array:
+        """One spring per floating component, at its stiffest unknown. It makes K regular.
+
+        A balanced load leaves the springs slack, so they only choose the free constants.
+        """
+        unknown, component = self.constants.nonzero()
+        strength = np.abs(self.stiffness.diagonal())
+        order = np.argsort(-strength[unknown], kind="stable")
+        held = unknown[order][np.unique(component[order], return_index=True)[1]]
+        springs = np.zeros(self.size)
+        springs[held] = np.where(strength[held] > 0, strength[held], 1)
+        return sparse.diags_array(springs)
+
+    def count_below(self, eigenvalue: float) -> int:
+        """How many eigenvalues of K u = λ M u lie below this one, by Sylvester's law of inertia."""
+        added = -eigenvalue * self.mass if eigenvalue else self.ground
+        factors = factorise(self.stiffness + added, pivoting=0)
+        if (factors.perm_r != factors.perm_c).any():
+            raise SolverError(ROUNDING)
+        return int(np.count_nonzero(factors.U.diagonal() < 0))
+
+    def condition(self) -> float:
+        """The largest |eigenvalue| of K over the smallest, apart from the zero modes."""
+        if self.size == self.zero_modes:
+            return 1.0
+        solve, counts = Solver(self, self.ground), self.constants.sum(axis=0)
+
+        def centred(u: Floats) -> Floats:
+            return u - self.constants @ (self.constants.T @ u / counts)
+
+        inverse = _spectral_radius(lambda u: centred(solve(centred(u))), self.size)
+        return _spectral_radius(self.force, self.size) * inverse
+
+
+class Solver:
+    """Solves (K + added) u = b: a sparse LU, refined against the product form of K."""
+
+    def __init__(self, system: System, added: sparse.sparray, accuracy: float = 1e-15) -> None:
+        self._system, self._added = system, added
+        self._factors = factorise(system.stiffness + added, pivoting=1e-3)
+        if not (contraction := self._contraction()) < 0.5:
+            raise SolverError(ROUNDING)
+        self._refinements = int(np.log(accuracy) / np.log(max(contraction, 1e-30)))
+
+    def __call__(self, load: np.ndarray) -> np.ndarray:
+        u = self._factors.solve(load)
+        for _ in range(self._refinements):
+            u += self._correction(load, u)
+        return u
+
+    def _correction(self, load: np.ndarray | float, u: np.ndarray) -> np.ndarray:
+        return self._factors.solve(load - self._system.force(u) - self._added @ u)
+
+    def _contraction(self) -> float:
+        """The factor by which a refinement shrinks the error: two steps of the power method."""
+        error = np.random.default_rng(0).random(self._system.size)
+        for _ in range(2):
+            error = error / (np.abs(error).max(initial=0) or 1)
+            error = error + self._correction(0, error)
+        return float(np.abs(error).max(initial=0))
+
+
+def factorise(matrix: sparse.sparray, pivoting: float) -> SuperLU:
+    """LU of a symmetric matrix. Rows swap only for a pivot below `pivoting` × its column."""
+    try:
+        # Chains of cells have no dense blocks for supernodes to gain from.
+        return splu(
+            sparse.csc_array(matrix),
+            permc_spec="MMD_AT_PLUS_A",
+            diag_pivot_thresh=pivoting,
+            relax=1,
+            panel_size=1,
+            options={"SymmetricMode": True},
+        )
+    except RuntimeError as error:
+        raise SolverError(f"the matrix is singular, or {ROUNDING}") from error
+
+
+def constants(graph: MetricGraph, component: Ints, one: Floats | float = 1.0) -> sparse.csr_array:
+    """The zero modes, from each unknown's component and its coefficient in the function 1."""
+    entries = graph.floating[component] * one
+    unknown = np.flatnonzero(entries)
+    column = (np.cumsum(graph.floating) - 1)[component[unknown]]
+    shape = len(component), np.count_nonzero(graph.floating)
+    return sparse.csr_array((entries[unknown], (unknown, column)), shape)
+
+
+def _spectral_radius(apply: Callable[[Floats], Floats], size: int) -> float:
+    if size <= 200:
+        return float(np.linalg.norm([apply(column) for column in np.eye(size)], 2))
+    start = np.random.default_rng(0).standard_normal(size)
+    scale = np.linalg.norm(apply(start)) / np.linalg.norm(
+        start
+    )  # ARPACK's tests are not scale-free
+    operator = LinearOperator((size, size), lambda u: apply(u) / scale, dtype=float)
+    return float(scale * abs(eigsh(operator, 1, v0=start, tol=1e-4)[0][0]))

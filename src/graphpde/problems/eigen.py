@@ -1,0 +1,89 @@
+"""The eigenproblem −Δv = k² v."""
+
+from __future__ import annotations
+
+import warnings
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from graphpde import limits
+from graphpde.arrays import Floats, Ints
+from graphpde.checks import whole_number
+from graphpde.errors import GraphpdeWarning, InputError
+from graphpde.graph import MetricGraph
+from graphpde.methods import Method, Spectral
+from graphpde.methods.spectral import ModalSpace
+from graphpde.problems.field import Field, check_arguments
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Spectrum(Field):
+    """Ascending wavenumbers `k`, numbered by `mode` in the whole spectrum from 0.
+
+    Calling it gives the orthonormal eigenfunctions, (mode, x). `spurious` counts the negative
+    eigenvalues of the method, which are left out.
+    """
+
+    k: Floats
+    mode: Ints
+    multiplicity: Ints
+    spurious: int
+
+    @property
+    def eigenvalues(self) -> Floats:
+        return self.k**2
+
+    @property
+    def amplitudes(self) -> tuple[Floats, Floats] | None:
+        """A and B (mode, edge) in v = A sin(kx/c) + B cos(kx/c); None for FD and DG."""
+        return self.basis.modes.amplitudes if isinstance(self.basis, ModalSpace) else None
+
+    def __len__(self) -> int:
+        return len(self.k)
+
+    def to_xarray(self, eigenfunctions: bool = False) -> xr.Dataset:
+        """The spectrum over `mode`. Eigenfunctions are large, so `u` is there only on request."""
+        columns = {"k": self.k, "eigenvalue": self.eigenvalues, "multiplicity": self.multiplicity}
+        variables = {name: ("mode", column) for name, column in columns.items()}
+        u = ("mode",) if eigenfunctions else None
+        return self._dataset(variables, {"mode": self.mode}, {"spurious": self.spurious}, u)
+
+    def __repr__(self) -> str:
+        k = np.array2string(self.k, precision=6, threshold=6, max_line_width=200)
+        return f"<Spectrum: {self._method}, {len(self)} modes, k = {k}>"
+
+
+def spectrum(
+    graph: MetricGraph,
+    modes: int | None = None,
+    k_range: ArrayLike | None = None,
+    *,
+    method: Method | None = None,
+) -> Spectrum:
+    """The lowest `modes` eigenpairs, or those with a <= k < b. Exact unless `method` is given."""
+    check_arguments(graph, method)
+    if modes is not None:
+        if k_range is not None:
+            raise InputError("give modes or k_range, not both")
+        limits.MODES.check(modes := whole_number(modes, "modes"), "modes")
+    window = None if k_range is None else _window(k_range)
+    pairs = (method or Spectral()).eigenpairs(graph, modes, window)
+    if pairs.spurious:
+        warnings.warn(
+            f"{method!r} has {pairs.spurious} spurious negative eigenvalues, which are left out",
+            GraphpdeWarning,
+            stacklevel=2,
+        )
+    return Spectrum(method=method, **vars(pairs))
+
+
+def _window(k_range: ArrayLike) -> tuple[float, float]:
+    from graphpde.secular.modes import window_bounds  # numba loads only when it is needed
+
+    return window_bounds(k_range)

@@ -1,0 +1,125 @@
+"""What every result is: one function on a graph, or a row of them."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from graphpde import __version__, limits
+from graphpde.arrays import Floats, Ints
+from graphpde.errors import InputError
+from graphpde.graph import MetricGraph
+from graphpde.graph.metric import Name
+from graphpde.methods import Method
+from graphpde.methods.interface import Basis
+from graphpde.methods.profile import real_numbers
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+_SLACK = 1e-12  # how far rounding may put x beyond an edge, relative to its length
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Field:
+    """Combinations of a basis, by `coefficients` (..., dofs). `method` is None if exact."""
+
+    method: Method | None
+    basis: Basis
+    coefficients: Floats
+
+    @property
+    def graph(self) -> MetricGraph:
+        return self.basis.graph
+
+    @property
+    def dofs(self) -> int:
+        return self.basis.dofs
+
+    @property
+    def nodes(self) -> tuple[Ints, Floats]:
+        """The points (edge index, x) where errors are measured; `grid` describes them."""
+        return self.basis.nodes
+
+    @property
+    def grid(self) -> str:
+        return self.basis.grid
+
+    def __call__(self, edge: Name, x: ArrayLike) -> Floats:
+        """Values (..., *x.shape) on the edge of this name, at distances x from its source."""
+        return self.values(self.graph.edge_index(edge), x)
+
+    def values(self, edge: ArrayLike, x: ArrayLike) -> Floats:
+        """Values (..., *x.shape) at points anywhere, given by edge indices and distances."""
+        edge, x = np.broadcast_arrays(edge, real_numbers(x, "x"))
+        rows = self.coefficients.shape[:-1]
+        limits.VALUES.check(np.prod(rows) * x.size, "evaluating")
+        values = self.basis.evaluate(self.coefficients, *self._on_graph(edge.ravel(), x.ravel()))
+        return values.reshape(rows + x.shape)[()]
+
+    def _on_graph(self, edge: np.ndarray, x: Floats) -> tuple[Ints, Floats]:
+        names = self.graph.edges
+        if edge.size and (
+            edge.dtype.kind not in "iu" or edge.min() < 0 or edge.max() >= len(names)
+        ):
+            raise InputError(f"edge indices must be integers from 0 to {len(names) - 1}")
+        edge = edge.astype(np.int64)
+        length = self.graph.lengths[edge]
+        inside = np.clip(x, 0, length)
+        if (outside := ~(np.abs(x - inside) <= _SLACK * length)).any():
+            point = outside.argmax()
+            raise InputError(
+                f"x = {x[point]} is outside edge {names[edge[point]]!r}, "
+                f"which runs from 0 to {length[point]}"
+            )
+        return edge, inside
+
+    def _dataset(
+        self,
+        variables: Mapping[str, tuple[Any, Any]],
+        coords: Mapping[str, Any],
+        attrs: Mapping[str, Any],
+        u: tuple[str, ...] | None,
+    ) -> xr.Dataset:
+        """What is not None, and `u` at the nodes, over these dimensions and `point`."""
+        import xarray as xr
+
+        attrs = {
+            "graphpde_version": __version__,
+            "method": self._method,
+            "dofs": self.dofs,
+            **attrs,
+        }
+        dataset = xr.Dataset(
+            {name: variable for name, variable in variables.items() if variable[1] is not None},
+            coords,
+            {name: value for name, value in attrs.items() if value is not None},
+        )
+        if u is None:
+            return dataset
+        edge, x = self.nodes
+        dataset["u"] = (*u, "point"), self.values(edge, x), {"grid": self.grid}
+        return dataset.assign_coords(
+            edge=("point", np.array(self.graph.edges)[edge]), x=("point", x)
+        )
+
+    @property
+    def _method(self) -> str:
+        return "exact" if self.method is None else repr(self.method)
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: {self._method}, {self.dofs} unknowns, on {self.graph!r}>"
+
+
+def check_arguments(graph: object, method: object) -> None:
+    """Refuse a graph or a method that is something else, such as a file's or a method's name."""
+    if not isinstance(graph, MetricGraph):
+        raise InputError(
+            f"graph must be a MetricGraph, not {graph!r:.60}: see read_graph and from_networkx"
+        )
+    if method is not None and (isinstance(method, type) or not isinstance(method, Method)):
+        raise InputError(f"method must be Spectral(...), FD(...) or DG(...), not {method!r:.60}")
