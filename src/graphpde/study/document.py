@@ -192,11 +192,14 @@ class _Composer:
 
 def _syntax_message(error: Any, text: str) -> str:
     line = error.problem_mark.line
-    message = f"line {line + 1}: not valid YAML: {error.problem}"
+    typed = [*text.split("\n"), "", ""][line]
+    message = f"line {line + 1}: not valid YAML at {typed.strip()[:40]!r}: {error.problem}"
     if error.context_mark and error.context_mark.line != line:
         message += f", {error.context} that starts on line {error.context_mark.line + 1}"
-    if re.match(r" *\t", [*text.split("\n"), "", ""][line]):
+    if re.match(r" *\t", typed):
         message += "; indent with spaces, not tabs"
+    if "nesting" in error.problem:  # the parser looks ahead, and meets its own limit first
+        message += f"; the nesting is above the limit of {limits.NESTING.most}"
     return message
 
 
