@@ -132,7 +132,8 @@ def split_case(case: Case, parts: int) -> tuple[Case, ...]:
         ends = sorted({0, *(max(shapes, modes * (i + 1) // parts) for i in range(parts))})
         windows = [{"first": low, "modes": high - low} for low, high in pairwise(ends)]
     else:
-        cuts = np.unique(np.linspace(*case.settings["k_range"], parts + 1)).tolist()
+        start, stop = case.settings["k_range"]
+        cuts = np.unique(np.linspace(start, stop, parts + 1)).tolist()
         windows = [{"k_range": window} for window in pairwise(cuts)]
     for window in windows[1:]:
         window["eigenfunctions"] = 0

@@ -59,7 +59,9 @@ class Place:
     def __str__(self) -> str:
         line = self.document.line(self.keys)
         path = "".join(f"[{key + 1}]" if isinstance(key, int) else f".{key}" for key in self.keys)
-        return ": ".join(filter(None, [self.document.name, line and f"line {line}", path[1:]]))
+        return ": ".join(
+            filter(None, [self.document.name, f"line {line}" if line else "", path[1:]])
+        )
 
     def mistake(self, cause: str) -> InputError:
         return InputError(f"{self}: {cause}")

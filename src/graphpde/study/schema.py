@@ -76,7 +76,7 @@ def _explain(error: ValidationError, place: Place) -> tuple[Place, str]:
     rule: Any = error.validator_value
     match error.validator:
         case "additionalProperties":
-            known = error.schema["properties"]  # type: ignore[index]
+            known = error.schema["properties"]
             key = next(key for key in given if key not in known)
             hint = suggestion(key, known) if known else "no keys are taken here"
             if ":" in key:
@@ -95,6 +95,7 @@ def _explain(error: ValidationError, place: Place) -> tuple[Place, str]:
         case "type":
             types = [rule] if isinstance(rule, str) else rule
             wanted = " or ".join(_TYPES[name] for name in types if name in _TYPES)
-            found = {list: "a list", dict: "a mapping"}.get(type(given)) or repr(given[:60])
+            shape = "a list" if isinstance(given, list) else "a mapping"
+            found = repr(given[:60]) if isinstance(given, str) else shape
             return place, f"expected {wanted}, not {found}"
     return place, error.message

@@ -159,7 +159,7 @@ def generate(name: str, arguments: Sequence[float]) -> list[float]:
         limits.GENERATED.check((stop - start) / step, name)
         values = np.arange(start, stop, step) if (stop - start) / step > 0 else np.empty(0)
     else:
-        start, stop, count, base = [*arguments, *(50, 10)[len(arguments) - 2 :]]
+        start, stop, count, base = [*arguments] + [50, 10][len(arguments) - 2 :]
         limits.GENERATED.check(count, name)
         with np.errstate(all="ignore"):
             values = np.linspace(start, stop, whole_number(count, "the count"))

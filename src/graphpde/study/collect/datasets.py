@@ -117,7 +117,7 @@ def _padded(
 def _edge_names(results: Sequence[Result]) -> dict[str, Any]:
     """The coordinate `edge`, unless the graphs name their edges differently."""
     given = [result["edge"].tolist() for result in results if "edge" in result]
-    longest = max(given, key=len, default=[])
+    longest: list[str] = max(given, key=len, default=[])
     agree = longest and all(names == longest[: len(names)] for names in given)
     return {"edge": _coordinate(longest)} if agree else {}
 

@@ -11,14 +11,14 @@ from graphpde.study.cases import Case, ReferenceSpec
 from graphpde.study.results import Result, failed
 from graphpde.study.solve import evolution, spectra, static
 
-_CASES = {
+_CASES: dict[str, Callable[..., Result]] = {
     "eigen": spectra.eigen_case,
     "rcond": spectra.rcond_case,
     "poisson": static.poisson_case,
     "expansion": static.expansion_case,
     "telegraph": evolution.telegraph_case,
 }
-_REFERENCES = {
+_REFERENCES: dict[str, Callable[..., Any]] = {
     "eigen": spectra.exact_wavenumbers,
     "rcond": spectra.exact_wavenumbers,
     "poisson": static.solve_poisson,

@@ -47,12 +47,12 @@ def telegraph_case(case: Case, graph: MetricGraph, reference: Evolution | None) 
 
 def _evolve(graph: MetricGraph, settings: Mapping[str, Any], method: Any) -> Evolution:
     """The solution at the output times and at time 0, from which the energy's drift counts."""
-    data = functions_of(settings, graph)
+    data = {key: as_profile(part) for key, part in functions_of(settings, graph).items()}
     return evolve(
         graph,
-        as_profile(data.get("initial")),
+        data.get("initial"),
         np.union1d(0.0, settings["times"]),
-        velocity=as_profile(data.get("velocity")),
+        velocity=data.get("velocity"),
         method=method,
         **{key: settings[key] for key in ("alpha", "beta", "gamma")},
     )

@@ -18,8 +18,6 @@ from graphpde.study.results import Result
 
 T = TypeVar("T")
 
-_GRIDS = {"fd": "the nodes", "dg": "2p + 3 points on each element"}
-
 
 def method_of(case: Case) -> Any:
     return None if case.method == "exact" else METHODS[case.method](**case.options)
@@ -43,8 +41,8 @@ def functions_of(settings: Mapping[str, Any], graph: MetricGraph) -> dict[str, G
     }
 
 
-def as_profile(function: GraphFunction | None) -> Profile | None:
-    return None if function is None else Profile(function, function.support)
+def as_profile(function: GraphFunction) -> Profile:
+    return Profile(function, function.support)
 
 
 def finite(values: Floats) -> Floats:
@@ -59,7 +57,7 @@ def thinned(graph: MetricGraph, edge: Ints, points: int) -> Ints:
     `edge` is each node's edge, ascending. Short edges get more than their share, to show a shape.
     """
     nodes = np.bincount(edge, minlength=len(graph.edges))
-    least = np.clip(8 * points // len(nodes), 2, 25)
+    least = np.clip(8 * points // len(nodes), 3, 25)
     share = np.ceil(points * graph.lengths / graph.total_length).astype(np.int64)
     kept = np.minimum(nodes, np.maximum(least, share))
     owner = np.repeat(np.arange(len(nodes)), kept)
@@ -72,19 +70,17 @@ def sample_points(case: Case, solution: Any) -> tuple[Ints, Result]:
     """Which of a solution's nodes are kept, and their part of the result."""
     edge, x = solution.nodes
     kept = thinned(solution.graph, edge, case.settings["points"])
-    grid = _GRIDS.get(case.method, "evenly spaced points on each edge, in proportion to its length")
     names = np.array(solution.graph.edges)
-    return kept, {"point_edge": edge[kept], "x": x[kept], "edge": names, "error_grid": grid}
+    return kept, {"point_edge": edge[kept], "x": x[kept], "edge": names}
 
 
 def unknowns(solution: Any) -> Result:
-    """A solution's coefficients, with its modes if it has them."""
-    if solution.k is None:
-        return {"dofs": solution.dofs, "coefficients": solution.coefficients}
-    return {
+    """A solution's coefficients and grid, and its modes if it has them."""
+    result = {
         "dofs": solution.dofs,
-        "mode": np.arange(len(solution.k)),
-        "wavenumber": solution.k,
-        "coefficients": solution.amplitudes,
-        "residual": solution.residual,
+        "coefficients": solution.coefficients,
+        "error_grid": solution.grid,
     }
+    if (k := solution.k) is None:
+        return result
+    return result | {"mode": np.arange(len(k)), "wavenumber": k, "residual": solution.residual}

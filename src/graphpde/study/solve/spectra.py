@@ -1,6 +1,7 @@
 """The problems eigen and rcond."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cache, lru_cache
 from typing import Any
 
@@ -40,21 +41,21 @@ def eigen_case(case: Case, graph: MetricGraph, reference: Wavenumbers | None) ->
     if count == 0:
         return result
     if case.is_reference and count < len(found.k):
-        found = exact_modes(graph, first=int(found.mode[0]), modes=count)
+        found = replace(found, k=found.k[:count])  # the other eigenfunctions are not computed
     result |= {"shape_mode": found.mode[:count], "shape_k": found.k[:count]}
     if case.method == "spectral":
         sines, cosines = found.amplitudes
         shapes = {"coefficient_sin": sines[:count], "coefficient_cos": cosines[:count]}
         return result | shapes | {"edge": np.array(graph.edges)}
     _, points = sample_points(case, found)
-    del points["error_grid"]
     values = found.values(points["point_edge"], points["x"])
     return result | points | {"eigenfunction": values[:count].copy()}
 
 
 def rcond_case(case: Case, graph: MetricGraph, reference: Wavenumbers | None) -> Result:
     _, result = _roots(case, graph, reference)
-    k = np.linspace(*case.settings["k_range"], case.settings["samples"])
+    low, high = case.settings["k_range"]
+    k = np.linspace(low, high, case.settings["samples"])
     scan, seconds = timed(lambda: rcond(graph, k))
     return result | {"scan_k": k, "rcond": scan, "seconds": result["seconds"] + seconds}
 
@@ -70,7 +71,7 @@ def _roots(case: Case, graph: MetricGraph, reference: Wavenumbers | None) -> tup
     if reference is None:
         found, seconds = timed(lambda: exact_modes(graph, **extent))
         exact = found.k
-        result = {"dofs": len(exact), "multiplicity": found.multiplicity}
+        result = {"dofs": len(exact)}
     else:
         found, seconds = timed(lambda: spectrum(graph, **extent, method=method_of(case)))
         exact = _exact_at(found.mode, graph, reference)
@@ -83,6 +84,7 @@ def _roots(case: Case, graph: MetricGraph, reference: Wavenumbers | None) -> tup
         "seconds": seconds,
         "mode": found.mode,
         "k": found.k,
+        "multiplicity": found.multiplicity,
         "eigenvalue_error": np.abs(found.k - exact) * (found.k + exact),
         "error": float(relative.max()) if relative.size else np.nan,
     }
