@@ -1,5 +1,5 @@
 import json
-from dataclasses import replace
+from dataclasses import fields, replace
 
 import networkx as nx
 import numpy as np
@@ -36,7 +36,7 @@ def test_a_graph_survives_the_round_trip(way_back, tmp_path):
         aliases={"slack": "2"},
     )
     again = way_back(graph.to_networkx(), tmp_path)
-    for name in ["vertices", "edges", "source", "target", "lengths", "speed", "weight", "sigma", "coordinates", "bends"]:
+    for name in {field.name for field in fields(graph)} - {"aliases", "groups", "notes"}:
         np.testing.assert_array_equal(getattr(again, name), getattr(graph, name), err_msg=name)
     assert again.aliases == {"slack": "2"}
 

@@ -48,6 +48,18 @@ def test_flows_in_gallons_are_the_default_and_mean_feet(read):
     assert "unit: ft" in read(EPANET.replace(" Units  LPS", ""), "town.inp").notes
 
 
+def test_no_option_gives_a_pump_a_length(read):
+    assert rows(read(EPANET, "town.inp", length=1)) == [(u, v, 1) for u, v, _ in PIPES]
+    assert read(EPANET, "town.inp", length="geometry").lengths[1:].tolist() == [120, 50]
+
+
+def test_selectors_work_after_reading_too(read):
+    graph = read(EPANET, "town.inp")
+    for again in graph, graph.from_networkx(graph.to_networkx()):
+        conditions = {"leaves": 1, "reservoirs": "dirichlet"}
+        assert again.with_conditions(conditions).sigma.tolist() == [np.inf, 0, 1, 1]
+
+
 def test_weights_and_conditions_come_from_the_data(read):
     conditions = {"all reservoirs": "dirichlet", "tanks": "diameter / 2"}
     graph = read(EPANET, "town.inp", weight="(diameter / 100)**2", conditions=conditions)
@@ -64,6 +76,7 @@ def test_weights_and_conditions_come_from_the_data(read):
         (EPANET.replace(" U1 ", " P1 "), "line 19: link 'P1' is already defined at line 15"),
         (EPANET.replace(" J3  11", " J2  11"), "line 8: node 'J2' is already defined"),
         (EPANET.partition("120  100")[0], "line 16: pipe 'P2' has no length"),
+        (EPANET.partition("05  0")[0], "line 29: the file is cut off"),
         (EPANET.partition(" P3")[0], "line 16: the file is cut off"),
         (EPANET.partition("[PIPES]")[0], r"no \[PIPES\]"),
         ("[JUNCTIONS]\n1\n2\n[CONDUITS]\nC1 1 2 400\n", r"no \[PIPES\].*CONDUITS"),

@@ -24,6 +24,7 @@ PATH = [("a", "b", 1200.5), ("b", "c", 2.0)]
         "sep=;\nvon;nach;Länge [m]\na;b;1.200,5\nb;c;2\n",
         'u,v,dist\na,b,"1,200.5"\nb,c,2\n',
         "u\tv\tdist\na\tb\t1\u00a0200,5\nb\tc\t2\n",
+        "Geometry\nu,v,length\n-,-,(km)\na,b,1200.5\nb,c,2\n",
         "u|v|dist\na|b|1.2005e3\nb|c|2\n",
         "source target Length (m)\na b 1200.5\nb c 2\n",
         "From Node   To Node   Pipe Length\na           b         1200.5\nb     c     2\n",
@@ -61,6 +62,12 @@ def test_options_name_columns_with_or_without_a_header(read):
     counted = read("7 a b 2401\n8 b c 4\n", source="column2", target="column3", length="column4/2")
     assert rows(named) == rows(counted) == PATH
     assert rows(read("a b\nb c\n", length=3)) == [("a", "b", 3), ("b", "c", 3)]
+
+
+def test_an_edge_that_looks_like_a_header_is_not_dropped(read):
+    with pytest.raises(InputError, match="'v1', 'v2' may be a header or an edge"):
+        read("v1 v2\nv2 v3\n", length=1)
+    assert len(read("v1 v2\nv2 v3\n", length=1, source="column1", target="column2").edges) == 2
 
 
 def test_the_plain_length_wins_and_the_notes_say_so(read):
@@ -131,6 +138,7 @@ def test_the_rest_of_the_file_or_an_option_settles_a_doubtful_number(read, text,
         ("a,b,long\nb,c,1\n", "line 1: 'a', 'b', 'long'"),
         ("a,b,\nb,c,1\n", "line 1: 'a', 'b'"),
         ("a b 1\nb c\nc d 1\n", "line 2"),
+        ("a b\nb c\n", "no length column"),
         ("1 2 3 4\n", "neither a header"),
         ("u,v,weight\na,b,1\n", "no length column.*'u', 'v', 'weight'"),
         ("fbus,tbus,r,x,b\n1,2,0.1,0.2,0\n", "no length column.*'fbus', 'tbus', 'r'"),
@@ -154,7 +162,7 @@ def test_bad_tables_are_refused_with_the_file_the_line_and_the_cause(read, text,
         ("u,v,length\na,b,1\nb,c,2\nTotal,,3\n", "line 4 is skipped as a row of totals"),
         ("u,v,length,r\na,b,1\nb,c,2,3\n", "line 2: only 3 of 4 values"),
         ("u,v,from,to,length\na,b,p,q,1\nb,c,r,s,1\n", "would give another network"),
-        ("a,Zürich,1\nZürich,c,1\n".encode("cp1252"), "not UTF-8; if 'Zürich'"),
+        ("a,Zürich,1\nZürich,c,1\n".encode("cp1252"), "'Zürich' may be misspelt"),
     ],
 )
 def test_doubtful_readings_are_warned_of_and_noted(read, text, doubt):

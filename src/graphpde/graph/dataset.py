@@ -29,6 +29,7 @@ def to_dataset(graph: MetricGraph) -> xr.Dataset:
             "graphpde_version": __version__,
             "geographic": int(graph.geographic),
             "aliases": json.dumps(dict(graph.aliases)),
+            "groups": json.dumps({name: at.tolist() for name, at in graph.groups.items()}),
             "notes": json.dumps(graph.notes),
         },
     )
@@ -58,6 +59,7 @@ def from_dataset(dataset: xr.Dataset) -> MetricGraph:
         sigma=dataset["sigma"].values,
         geographic=bool(dataset.attrs["geographic"]),
         aliases=json.loads(dataset.attrs["aliases"]),
+        groups=json.loads(dataset.attrs.get("groups", "{}")),
         notes=tuple(json.loads(dataset.attrs["notes"])),
         **{field: dataset[name].values for field, name in optional.items() if name in dataset},
     )

@@ -52,12 +52,14 @@ def to_networkx(graph: MetricGraph) -> nx.MultiGraph:
     `x` and `y` if the graph has coordinates.
     """
     crs = "EPSG:4326" if graph.geographic else "plane"
-    network = nx.MultiGraph(crs=crs, **{MARK: json.dumps(dict(graph.aliases))})
+    names = np.array(graph.vertices, object)
+    groups = {name: names[members].tolist() for name, members in graph.groups.items()}
+    mark = json.dumps({"aliases": dict(graph.aliases), "groups": groups})
+    network = nx.MultiGraph(crs=crs, **{MARK: mark})
     at_vertices = {"dirichlet": graph.dirichlet, "sigma": graph.delta}
     if graph.coordinates is not None:
         at_vertices |= dict(zip("xy", graph.coordinates.T, strict=True))
     network.add_nodes_from(zip(graph.vertices, _records(at_vertices), strict=True))
-    names = np.array(graph.vertices, object)
     records = _records(
         {
             "name": np.array(graph.edges, object),

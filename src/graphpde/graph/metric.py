@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 from numbers import Integral
 from typing import TYPE_CHECKING, Any
@@ -35,7 +35,8 @@ class MetricGraph:
 
     The rest does not touch the equations. `coordinates` (vertices, 2) are longitude and latitude if
     `geographic`; edge e is drawn through the rows of `bends` (points, 2) where `bend_edge` is e;
-    `aliases` maps further names to vertex names; `notes` are the decisions made in reading a file.
+    `aliases` maps further names to vertex names; `groups` holds the vertex indices of selectors
+    such as "reservoirs"; `notes` are the decisions made in reading a file.
     """
 
     vertices: tuple[str, ...]
@@ -51,6 +52,7 @@ class MetricGraph:
     bends: Floats = field(default_factory=lambda: np.empty((0, 2)))
     bend_edge: Ints = field(default_factory=lambda: np.empty(0, np.int64))
     aliases: Mapping[str, str] = field(default_factory=dict)
+    groups: Mapping[str, Ints] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
@@ -70,6 +72,7 @@ class MetricGraph:
             "bends": np.array(self.bends, float),
             "bend_edge": np.array(self.bend_edge, np.int64),
             "aliases": dict(self.aliases),
+            "groups": {name: _frozen(np.array(at, np.int64)) for name, at in self.groups.items()},
             "notes": tuple(self.notes),
         }
         for name, value in settled.items():
@@ -143,15 +146,14 @@ class MetricGraph:
         return to_dataset(self)
 
     def with_conditions(self, conditions: Conditions) -> MetricGraph:
-        """A copy in which the named vertices are "dirichlet", "kirchhoff" or a strength σ."""
-        sigma = self.sigma.copy()
-        given: dict[int, tuple[Any, float]] = {}
-        for name, condition in conditions.items():
-            vertex, value = self.vertex_index(name), strength(condition, f"vertex {str(name)!r}")
-            other, sigma[vertex] = given.setdefault(vertex, (name, value))
-            if sigma[vertex] != value:
-                raise InputError(f"{other!r} and {name!r} are one vertex, with two conditions")
-        return replace(self, sigma=sigma)
+        """A copy in which some vertices are "dirichlet", "kirchhoff" or have a strength σ.
+
+        A key is a vertex, one of `groups`, "leaves" or "all"; on overlap, they win in that order.
+        """
+        from graphpde.graph.links.conditions import Nodes, with_selected_conditions
+        from graphpde.graph.links.log import Log
+
+        return with_selected_conditions(self, Nodes.of(self), conditions, {}, Log())
 
     def vertex_index(self, name: Name) -> int:
         """The position in `vertices` of a vertex, by any of its names."""
@@ -184,6 +186,11 @@ class MetricGraph:
     def travel_times(self) -> Floats:
         """Per edge, l / c. Their sum is the L of Weyl's law."""
         return self.lengths / self.speed
+
+    @property
+    def impedance(self) -> Floats:
+        """Per edge, z = w c: its share in reflection and transmission at a vertex."""
+        return self.weight * self.speed
 
     @property
     def total_length(self) -> float:

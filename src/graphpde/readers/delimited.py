@@ -19,6 +19,7 @@ from graphpde.readers.edge_table import table_network
 from graphpde.readers.grid import (
     TOP,
     Grid,
+    Header,
     Row,
     find_header,
     header_quality,
@@ -142,7 +143,8 @@ def _uncomment_header(lines: list[str], dialect: _Dialect, options: Options) -> 
     grid = _top(lines, dialect)
     if not len(grid) or find_header(grid, options)[0]:
         return
-    needed = 2 if is_plain_edge(grid.row(0)) else 1  # three plain values do without a header
+    # Three plain values do without a header, so only a complete one may overrule them.
+    needed = Header.ENDS_AND_LENGTHS if is_plain_edge(grid.row(0)) else Header.ENDS
     for at in reversed(range(grid.number[0] - 1)[-TOP:]):
         text = lines[at].strip().lstrip("#")
         for line in text, "number" + text:  # "#" may itself be the first heading

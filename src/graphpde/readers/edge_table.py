@@ -1,6 +1,7 @@
 """A grid of cells as a network: one link per row."""
 
 from dataclasses import replace
+from itertools import zip_longest
 
 import numpy as np
 
@@ -13,7 +14,15 @@ from graphpde.graph.links.network import Network, end_columns, named_network, no
 from graphpde.graph.links.numerals import is_number
 from graphpde.graph.links.options import Options
 from graphpde.graph.links.table import Table, as_text
-from graphpde.readers.grid import SPREADSHEET_ERRORS, TOP, Grid, find_header, is_total
+from graphpde.readers.grid import (
+    SPREADSHEET_ERRORS,
+    TOP,
+    Grid,
+    Header,
+    counts_columns,
+    find_header,
+    is_total,
+)
 
 
 def table_network(grid: Grid, marks: str, options: Options, log: Log) -> Network:
@@ -29,9 +38,12 @@ def table_network(grid: Grid, marks: str, options: Options, log: Log) -> Network
     if len(body) > 1 and is_total(body.row(-1)):
         log.doubt(f"{body.place(-1)} is skipped as a row of totals: {listed(body.row(-1))}")
         body = body[:-1]
+    if quality == Header.ENDS and options.length is not None and not options.source:
+        _check_not_an_edge(grid, top)
     if quality:
-        _check_widths(body, len(grid.row(top)), grid.width[top], log)
-        links = body.table(grid.row(top), marks=marks)
+        names, body = _with_units(grid.row(top), body, log)
+        _check_widths(body, len(names), grid.width[top], log)
+        links = body.table(names, marks=marks)
     else:
         links = _without_header(body, marks, options, log)
     if not links.size:
@@ -45,6 +57,33 @@ def _is_title(row: list[str]) -> bool:
     return len(filled) < 2 or filled[0].startswith("%")
 
 
+def _check_not_an_edge(grid: Grid, top: int) -> None:
+    """In a list without lengths, a row such as "v1 v2" may be an edge and no header."""
+    header = grid.row(top)
+    others = (grid.row(row) for row in range(min(len(grid), TOP)) if row != top)
+    if any({*header} & {*row} - {""} for row in others) or (
+        top and len(grid.row(0)) == len(header)
+    ):
+        raise InputError(
+            f"{grid.place(top)}: {listed(header)} may be a header or an edge; set the options "
+            "source and target to its headings, or to column1 and column2 if it is an edge"
+        )
+
+
+def _with_units(names: list[str], body: Grid, log: Log) -> tuple[list[str], Grid]:
+    """The headings with the units that a row below them may give, and the rows that remain."""
+    units = body.row(0) if len(body) else []
+    pairs = list(zip_longest(names, units[: len(names)], fillvalue=""))
+    if any(map(is_number, units)) or not any(
+        headings.length_columns([name]) and headings.length_unit(unit) for name, unit in pairs
+    ):
+        return names, body
+    log.note("units", f"from {body.place(0)}")
+    return [f"{n} ({u.strip('()[]')})" if headings.length_unit(u) else n for n, u in pairs], body[
+        1:
+    ]
+
+
 def _without_header(body: Grid, marks: str, options: Options, log: Log) -> Table:
     """Columns source, target and length if there are up to three, or else column1, column2, ..."""
     row = body.row(0)
@@ -52,11 +91,13 @@ def _without_header(body: Grid, marks: str, options: Options, log: Log) -> Table
     if any(any(map(as_text, body.column(column))) for column in range(first)):
         first = 0
     width = len(row) - first
-    if (options.source or "").startswith("column"):
+    numeric = [all(map(is_number, filter(None, body.row(at)))) for at in (0, -1)]
+    is_pair = width == 2 == len(body.row(-1)) - first and numeric[0] >= numeric[1]
+    if counts_columns(options):
         names = [""] * width
     elif asked := options.source or options.target:
         raise InputError(f"there is no column {asked!r}; {suggestion(asked, row)}")
-    elif (width == 3 and is_number(row[-1])) or (width == 2 and options.length is not None):
+    elif (width == 3 and is_number(row[-1])) or is_pair:
         names = ["source", "target", "length"][:width]
     else:
         raise InputError(

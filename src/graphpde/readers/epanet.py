@@ -51,6 +51,9 @@ def read(text: str, options: Options, log: Log) -> Network:
     network = named_network(links, links.names("node1"), links.names("node2"), nodes, names)
     if "end" not in sections:
         _check_for_cut(network, sections, text, log)
+    if sections["pumps"] or sections["valves"]:
+        fittings = (counted(len(sections[kind + "s"]), kind) for kind in ("pump", "valve"))
+        log.note("without length", " and ".join(fittings))
     kinds = np.array(nodes.cells("type"), str)
     points = _coordinates(sections["coordinates"], network, options)
     return replace(
@@ -59,7 +62,8 @@ def read(text: str, options: Options, log: Log) -> Network:
         lines=_lines(sections["vertices"], network, points, options),
         unit=_length_unit(sections["options"], log),
         directed=False,
-        groups={kind: kinds == kind[:-1] for kind in _NODES if sections[kind]},
+        share=np.array([kind == "pipe" for kind in links.cells("type")], float),
+        groups={kind: np.flatnonzero(kinds == kind[:-1]) for kind in _NODES if sections[kind]},
     )
 
 
@@ -107,11 +111,14 @@ def _check_for_cut(network: Network, sections: Sections, text: str, log: Log) ->
     """[END] is optional, so its absence is refused only along with other signs of a cut."""
     (number, words), last = max((rows[-1], name) for name, rows in sections.items() if rows)
     unlinked = np.setdiff1d(np.arange(len(network.names)), network.ends)
+    shortest = min((len(earlier) for _, earlier in sections[last][:-1]), default=0)
     if last in _LINKS and len(unlinked):
         sign = f"and no link reaches {counted(len(unlinked), 'node')}"
         sign += f": {listed(network.names[node] for node in unlinked)}"
     elif (
-        last == "pipes" and not text.endswith("\n") and len(words) == 4 < len(sections[last][0][1])
+        last in ("pipes", "coordinates", "vertices")
+        and not text.endswith("\n")
+        and len(words) < shortest
     ):
         sign = "in the middle of a line"
     else:

@@ -6,6 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from enum import IntEnum
 from typing import Any
 
 import numpy as np
@@ -21,6 +22,15 @@ TOP = 100  # rows among which a header must be
 SPREADSHEET_ERRORS = ("#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!")
 
 Row = tuple[int, Sequence[Any]]  # its number in the file, and its cells
+
+
+class Header(IntEnum):
+    """What a row has headings for."""
+
+    NONE = 0
+    ENDS = 1
+    GEOMETRY = 2
+    ENDS_AND_LENGTHS = 3
 
 
 @dataclass(frozen=True)
@@ -96,27 +106,32 @@ def is_plain_edge(row: Sequence[str]) -> bool:
     return len(filled) == 3 and is_number(filled[2])
 
 
-def header_quality(row: Sequence[str], options: Options) -> int:
-    """2 if a row has headings for ends and lengths, 1 if only for ends, or else 0."""
-    if is_plain_edge(row):
-        return 0
-    table = Table(0, [cell for cell in row[:2000] if len(cell) < 200])
-    if headings.geometry_columns(table.headings) or headings.end_axis_columns(table.headings):
-        return 2
+def header_quality(row: Sequence[str], options: Options) -> Header:
+    table = Table(0, [cell for cell in row[:500] if len(cell) < 200 and not is_number(cell)])
+    if is_plain_edge(row) or counts_columns(options):
+        return Header.NONE
     asked = [name for name in (options.source, options.target) if name]
-    if not any(map(table.find, asked)) and not headings.end_columns(table.headings):
-        return 0
-    return 1 + any(headings.length_columns([heading]) for heading in table.headings)
+    has_ends = any(map(table.find, asked)) or headings.end_columns(table.headings)
+    if has_ends and any(headings.length_columns([heading]) for heading in table.headings):
+        return Header.ENDS_AND_LENGTHS
+    if headings.geometry_columns(table.headings) or headings.end_axis_columns(table.headings):
+        return Header.GEOMETRY
+    return Header.ENDS if has_ends else Header.NONE
 
 
-def find_header(grid: Grid, options: Options) -> tuple[int, int]:
-    """The quality of the best header near the top, and its row."""
-    best = (0, 0)
+def counts_columns(options: Options) -> bool:
+    """Whether the user names columns by number, and so says that there is no header."""
+    return bool(re.fullmatch(r"column\d+", options.source or ""))
+
+
+def find_header(grid: Grid, options: Options) -> tuple[Header, int]:
+    """The best header near the top, and its row."""
+    best = Header.NONE, 0
     for row in range(min(len(grid), TOP)):
         cells = grid.row(row)
         if (quality := header_quality(cells, options)) > best[0]:
             best = quality, row
-        if quality == 2 or (best[0] and any(map(is_number, cells))):
+        if quality == max(Header) or (best[0] and any(map(is_number, cells))):
             break
     return best
 

@@ -16,6 +16,7 @@ from graphpde.graph.links.log import Log, shown
 from graphpde.graph.links.options import FOR_GRAPHS, FOR_LINKS, Options
 from graphpde.readers.text import decode, read_bytes
 
+_NOT_UTF8 = "The file is not UTF-8; if it is not Windows-1252 either, set the option encoding"
 _FOR_TEXT = FOR_LINKS | {"encoding"}
 _FOR_COLUMNS = {"source", "target", "split"}
 
@@ -38,6 +39,7 @@ _SIGNATURES = {
 _FOREIGN = {
     b"\xd0\xcf\x11\xe0": "an old or encrypted Excel workbook; save it as xlsx or CSV",
     b"\x00\x00\x27\x0a": "a shapefile; export it as GeoJSON",
+    b"%%Ma": "a Matrix Market file, whose entries are not lengths; save it as an edge table",
     b"SQLi": "a GeoPackage or another database; export its lines as GeoJSON",
 }
 _EXTENSIONS = {
@@ -92,21 +94,28 @@ def _read(path: Path, given: dict[str, Any], log: Log) -> MetricGraph:
         from graphpde.readers.netcdf import read
 
         return furnish(read(data), **{**given, "format": None})
-    content, guessed = (data, False) if kind == "xlsx" else decode(data, options.encoding)
-    if isinstance(content, str):
-        kind, content = _parsed(content, kind or _text_format(path, content))
-    assert kind is not None
+    if kind == "xlsx":
+        return _assembled(kind, data, options, log)
+    text, guessed = decode(data, options.encoding)
+    try:
+        graph = _assembled(*_parsed(text, kind or _text_format(path, text)), options, log)
+    except InputError as error:
+        if guessed and not str(error).isascii():
+            raise InputError(f"{error}. {_NOT_UTF8}") from None
+        raise
+    if guessed:
+        log.note("encoding", "not UTF-8, so taken for Windows-1252")
+        if odd := [name for name in graph.vertices + graph.edges if not name.isascii()]:
+            log.doubt(f"{shown(odd[0])} may be misspelt. {_NOT_UTF8}")
+    return replace(graph, notes=tuple(log.notes)) if guessed else graph
+
+
+def _assembled(kind: str, content: Any, options: Options, log: Log) -> MetricGraph:
     module, taken = _READERS[kind]
     options.refuse_others(taken | {"format"}, f"the format {kind}")
     log.note("format", kind)
-    if guessed:
-        log.note("encoding", "not UTF-8, so taken for Windows-1252")
     network = import_module(f"graphpde.readers.{module}").read(content, options, log)
-    graph = assemble(network, options, log)
-    if guessed and (odd := [name for name in graph.vertices + graph.edges if not name.isascii()]):
-        log.doubt(f"the file is not UTF-8; if {shown(odd[0])} is misspelt, set the option encoding")
-        return replace(graph, notes=tuple(log.notes))
-    return graph
+    return assemble(network, options, log)
 
 
 def _text_format(path: Path, text: str) -> str:

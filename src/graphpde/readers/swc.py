@@ -19,7 +19,6 @@ from graphpde.readers.grid import Grid, Row
 
 _COLUMNS = ["id", "type", "x", "y", "z", "radius", "parent"]
 _TYPES = {"soma": 1, "axon": 2, "basal": 3, "apical": 4}
-_SEPARATORS = [re.compile(mark) for mark in (r"\s*;\s*", r"\s*,\s+|\s+,\s*", r"\s+", r"\s*,\s*")]
 
 
 def read(text: str, options: Options, log: Log) -> Network:
@@ -33,8 +32,9 @@ def read(text: str, options: Options, log: Log) -> Network:
     child = np.flatnonzero(parent >= 0)
     kind = samples.numbers("type")
     _describe(parent, kind == _TYPES["soma"], log)
-    groups = {name: kind == code for name, code in _TYPES.items() if (kind == code).any()}
+    groups = {name: kind == code for name, code in _TYPES.items()}
     childless = np.bincount(parent[child], minlength=len(parent)) == 0
+    groups |= {"roots": parent < 0, "tips": childless & ~groups["soma"]}
     return Network(
         links=_segments(samples, names, child, parent[child]),
         nodes=samples,
@@ -44,7 +44,7 @@ def read(text: str, options: Options, log: Log) -> Network:
         crs="plane",
         unit="µm, by the format's convention",
         directed=False,
-        groups=groups | {"roots": parent < 0, "tips": childless & (kind != _TYPES["soma"])},
+        groups={name: np.flatnonzero(members) for name, members in groups.items() if members.any()},
     )
 
 
@@ -54,8 +54,7 @@ def _rows(text: str) -> Iterator[Row]:
     for number, line in enumerate(text.split("\n"), 1):
         if not (line := line.partition("#")[0].strip()):
             continue
-        ways = (separator.split(line) for separator in _SEPARATORS)
-        cells = next((way for way in ways if len(way) >= len(_COLUMNS)), line.split())
+        cells = _cells(line)
         if not width and sum(map(is_number, cells)) < 3 and not line[0].isdigit():
             _check_headings(cells, number)
             continue
@@ -67,6 +66,12 @@ def _rows(text: str) -> Iterator[Row]:
         if len(cells) != (width := width or len(cells)):
             raise InputError(f"line {number}: {len(cells)} values, after {width}: {shown(line)}")
         yield number, cells
+
+
+def _cells(line: str) -> list[str]:
+    """Values between spaces, whose commas are then decimal, or between semicolons or commas."""
+    words = [cell for word in line.replace(";", " ").split() if (cell := word.strip(","))]
+    return words if len(words) >= len(_COLUMNS) or "," not in line else line.split(",")
 
 
 def _check_headings(cells: list[str], number: int) -> None:

@@ -64,8 +64,9 @@ def _edge_sheet(sheets: dict[str, Any], options: Options) -> str:
 
 def _rows(sheet: Any) -> Iterator[Row]:
     sheet.reset_dimensions()  # many programs state them wrongly
-    cells = 0
+    cells, place = 0, f"sheet {shown(sheet.title)}"
     for number, row in enumerate(sheet.iter_rows(values_only=True), 1):
-        limits.VALUES.check(cells := cells + len(row) + 50, f"sheet {shown(sheet.title)}")
+        limits.EDGES.check(number - TOP, place)
+        limits.VALUES.check(cells := cells + len(row), place)
         if (first := next(filter(None, map(as_text, row)), None)) and not is_comment(first):
             yield number, row

@@ -58,9 +58,10 @@ def assemble(network: Network, options: Options, log: Log) -> MetricGraph:
     mirrors = network.links.take(mirror) if len(pairs) else None
     graph = with_edge_data(graph, network.links.take(kept), mirrors, options, log)
     nodes_read = Nodes(network.nodes, network.names, vertex, network.groups)
-    graph = with_selected_conditions(graph, nodes_read, options, log)
+    conditions, known = options.conditions or {}, options.parameters or {}
+    graph = with_selected_conditions(graph, nodes_read, conditions, known, log)
     log.note("components", f"{graph.components:,}")
-    return replace(graph, notes=tuple(log.notes))
+    return replace(graph, groups=nodes_read.vertex_groups, notes=tuple(log.notes))
 
 
 def _with_decimal(network: Network, mark: str | None) -> Network:

@@ -12,7 +12,7 @@ from graphpde.graph.links.log import Log, shown
 from graphpde.graph.links.network import Network, look_up, named_network
 from graphpde.graph.links.table import Table, as_text
 
-MARK = "graphpde_aliases"  # the graph attribute by which the work of `to_networkx` is known
+MARK = "graphpde"  # the graph attribute, JSON of aliases and groups, that `to_networkx` leaves
 
 
 def attributed_network(
@@ -33,30 +33,27 @@ def attributed_network(
     return network
 
 
-def _restored(network: Network, aliases: Any) -> Network:
-    """The order, directions, data and aliases that `to_networkx` put into attributes."""
-    links, nodes, lines = network.links, network.nodes, network.lines
+def _restored(network: Network, mark: Any) -> Network:
+    """The order, directions, data and names that `to_networkx` put into attributes."""
+    links, nodes = network.links, network.nodes
     index = {name: row for row, name in enumerate(network.names)}
     turned = look_up(links.text("start"), index) == network.ends[:, 1]
     order = np.argsort(links.numbers("order", blanks=True), kind="stable")
-    line_order = np.argsort(link := np.argsort(order)[lines.link], kind="stable")
-    point_order = np.argsort(line := np.argsort(line_order)[lines.line], kind="stable")
     sigma = np.nan_to_num(nodes.numbers("sigma", blanks=True))
     fixed = [text.lower() in ("true", "1") for text in nodes.text("dirichlet")]
     try:
-        further = {
-            alias: index[name] for alias, name in json.loads(aliases).items() if name in index
-        }
-    except (ValueError, TypeError, AttributeError, RecursionError):
-        raise InputError(f"the attribute {MARK} is damaged: {shown(aliases)}") from None
+        stored = json.loads(mark)
+        aliases = {alias: index[name] for alias, name in stored["aliases"].items() if name in index}
+        groups = {k: np.setdiff1d(look_up(v, index), -1) for k, v in stored["groups"].items()}
+    except (ValueError, TypeError, KeyError, AttributeError, RecursionError):
+        raise InputError(f"the attribute {MARK} is damaged: {shown(mark)}") from None
     return replace(
         network,
         links=links.take(order),
         ends=np.where(turned[:, None], network.ends[:, ::-1], network.ends)[order],
-        lines=replace(
-            lines, points=lines.points[point_order], line=line[point_order], link=link[line_order]
-        ),
-        aliases=further,
+        lines=network.lines.renumbered(np.argsort(order)),
+        aliases=aliases,
+        groups=groups,
         sigma=np.where(fixed, np.inf, sigma),
         presets={"names": "name", "speed": "speed", "weight": "weight"},
     )

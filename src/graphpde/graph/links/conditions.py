@@ -3,19 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain
 from typing import Any
 
 import numpy as np
 
-from graphpde.arrays import Floats, Ints, Mask
+from graphpde.arrays import Floats, Ints
 from graphpde.errors import InputError, suggestion
 from graphpde.graph.links.log import Log, counted, shown
-from graphpde.graph.links.options import Options
 from graphpde.graph.links.table import Table, as_text
-from graphpde.graph.metric import MetricGraph, as_name, strength
+from graphpde.graph.metric import Conditions, MetricGraph, as_name, strength
 
 # Where conditions overlap, the more specific one wins, so their order never matters.
 _ALL, _LEAVES, _GROUP, _NAME = range(4)
@@ -28,14 +27,18 @@ class Nodes:
     table: Table
     names: Sequence[str]
     vertex: Ints
-    groups: Mapping[str, Mask] = field(default_factory=dict)
+    groups: Mapping[str, Ints]
 
     @classmethod
     def of(cls, graph: MetricGraph) -> Nodes:
         """The nodes of a graph that comes with no columns."""
         names = graph.vertices
         table = Table(len(names), place=lambda row: f"vertex {shown(names[row])}")
-        return cls(table, names, np.arange(len(names)))
+        return cls(table, names, np.arange(len(names)), graph.groups)
+
+    @property
+    def vertex_groups(self) -> dict[str, Ints]:
+        return {name: np.setdiff1d(self.vertex[rows], -1) for name, rows in self.groups.items()}
 
     @cached_property
     def row(self) -> dict[str, int]:
@@ -43,19 +46,19 @@ class Nodes:
 
 
 def with_selected_conditions(
-    graph: MetricGraph, nodes: Nodes, options: Options, log: Log
+    graph: MetricGraph, nodes: Nodes, conditions: Conditions, known: Mapping[str, Any], log: Log
 ) -> MetricGraph:
-    """The graph with `options.conditions`, whose keys are vertices or selectors."""
-    if not options.conditions:
+    """The graph with conditions at vertices or selectors. Formulas may use the `known` names."""
+    if not conditions:
         return graph
-    keys = list(options.conditions)
+    keys = list(conditions)
     chosen = [(*_select(as_name(key), graph, nodes), at) for at, key in enumerate(keys)]
     sigma = graph.sigma.copy()
     level, owner = np.full((2, len(sigma)), -1)
     for rank, rows, at in sorted(chosen, key=lambda choice: -choice[0]):
         rows = rows[(nodes.vertex[rows] >= 0) & (level[nodes.vertex[rows]] <= rank)]
-        condition, vertices = options.conditions[keys[at]], nodes.vertex[rows]
-        values = _strengths(condition, keys[at], nodes.table.take(rows), options.parameters or {})
+        condition, vertices = conditions[keys[at]], nodes.vertex[rows]
+        values = _strengths(condition, keys[at], nodes.table.take(rows), known)
         earlier = np.where(level[vertices] == rank, sigma[vertices], values)
         sigma[vertices] = values
         if (clash := (earlier != values) | (sigma[vertices] != values)).any():
@@ -83,7 +86,7 @@ def _select(key: str, graph: MetricGraph, nodes: Nodes) -> tuple[int, Ints]:
     if word == "leaves":
         return _LEAVES, leaders[graph.degree == 1]
     if word in nodes.groups:
-        return _GROUP, np.flatnonzero(nodes.groups[word])
+        return _GROUP, nodes.groups[word]
     if "=" in key and nodes.table.headings:
         return _GROUP, _where(nodes.table, *map(as_text, key.split("=", 1)))
     selectors = ["all", "leaves", *nodes.groups]

@@ -22,7 +22,9 @@ def furnish(graph: MetricGraph, **given: Any) -> MetricGraph:
         return graph
     edges = Table(len(graph.edges), place=lambda edge: f"edge {shown(graph.edges[edge])}")
     graph = with_edge_data(graph, edges, None, options, log)
-    graph = with_selected_conditions(graph, Nodes.of(graph), options, log)
+    graph = with_selected_conditions(
+        graph, Nodes.of(graph), options.conditions or {}, options.parameters or {}, log
+    )
     return replace(graph, notes=tuple(log.notes))
 
 

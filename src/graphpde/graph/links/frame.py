@@ -53,10 +53,7 @@ def choose_frame(points: Floats, given: str | None, declared: str | None) -> Fra
         except InputError as error:
             doubt = f"{error}, so lengths are measured in the plane; the option crs overrides this"
             return Frame(basis="in the plane, as they are not what the file says", doubt=doubt)
-    if _resemble_degrees(points):
-        doubt = "the coordinates look like longitude and latitude; set crs to lonlat or plane"
-        return Frame(True, "m", "taken for longitude and latitude", doubt)
-    return Frame()
+    return _suggested(points)
 
 
 def within_globe(points: Floats, east: float = 180) -> bool:
@@ -106,9 +103,13 @@ def _distortion(name: str, points: Floats) -> str:
     )
 
 
-def _resemble_degrees(points: Floats) -> bool:
-    """Whether the points are a small, finely resolved patch of the globe, far from (0, 0)."""
-    if not len(points) or not within_globe(points):
-        return False
-    patch = np.ptp(points, axis=0).max() < 0.25 * np.abs(points).max()
-    return bool(patch and (points != points.round(1)).any())
+def _suggested(points: Floats) -> Frame:
+    """Degrees for a small, finely resolved patch of the globe far from (0, 0); else the plane."""
+    if not within_globe(points) or (points == points.round(1)).all():
+        return Frame()
+    doubt = "the coordinates look like longitude and latitude, and are {}; the option crs decides"
+    if np.ptp(points, axis=0).max() < 0.25 * np.abs(points).max():
+        return Frame(True, "m", "taken for longitude and latitude", doubt.format("taken as such"))
+    if np.abs(points).min(axis=0).max() > 10:
+        return Frame(doubt=doubt.format("taken as a plane all the same"))
+    return Frame()

@@ -35,13 +35,8 @@ _LINK = "(?:link|edge|pipe|line|branch|segment|seg|cable|road|street|section|arc
 _LENGTH = "(?:length|len|leng|länge|laenge|longueur|longitud|lunghezza|lengte|comprimento)"
 _LENGTHS = [_LENGTH, _LINK + _LENGTH, f"{_LINK}?(?:distance|dist)", "mmlen|l(?=.)|(?=.)"]
 _GIS_LENGTHS = ["(?:shape|st|geom|shapest)" + _LENGTH]
-_EDGE_NAMES = [
-    f"{_LINK}(?:id|no|nr|number)?",
-    "id",
-    f"{_LINK}?name",
-    "label",
-    "key|index|lid|fid|objectid",
-]
+_EDGE_NAMES = [f"{_LINK}(?:id|no|nr|number)", "id", f"{_LINK}?name", "label", "link|edge|pipe|line"]
+_EDGE_NAMES += ["key", "index", "lid|fid|objectid"]
 _AXES = {"lonlat": ("(?:longitude|lon|lng|long)", "(?:latitude|lat)"), "": ("x", "y", "z")}
 
 

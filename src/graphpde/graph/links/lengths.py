@@ -24,13 +24,13 @@ def link_lengths(network: Network, frame: Frame, options: Options, log: Log) -> 
         lengths, unit = _measured(network, frame, log), frame.unit or network.unit
     else:
         column = links.find(asked)
-        lengths = links.evaluate(asked, "length", options.parameters or {}) * network.share
+        lengths = links.evaluate(asked, "length", options.parameters or {})
         unit = (headings.length_unit(column) or network.unit) if column else ""
         log.note("lengths", f"column {shown(column)}" if column else asked)
     links.refuse_rows(~np.isfinite(lengths), "the length", lengths, "which is not finite")
-    links.refuse_rows(lengths < 0, "the length", lengths / network.share, "which is negative")
+    links.refuse_rows(lengths < 0, "the length", lengths, "which is negative")
     log.note("unit", unit or "not stated; lengths are taken as they stand")
-    return lengths
+    return lengths * (np.sign(network.share) if asked == "geometry" else network.share)
 
 
 def _length_column(network: Network, log: Log) -> str:

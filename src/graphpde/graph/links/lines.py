@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -16,7 +16,7 @@ from graphpde.graph.links.frame import FARTHEST, Frame
 from graphpde.graph.links.log import shown
 from graphpde.graph.links.table import Table
 
-_WKT = re.compile(r"\s*(?:SRID=(\d+);)?\s*((?:MULTI)?LINESTRING.*)", re.I | re.S)
+_WKT = re.compile(r"\s*+(?:SRID=(\d+);)?\s*+((?:MULTI)?LINESTRING.*)", re.I | re.S)
 
 
 @dataclass(frozen=True)
@@ -55,6 +55,12 @@ class Lines:
     def inner(self) -> Mask:
         """Per point, whether it is not an end of its line."""
         return np.bincount(self.end_rows.ravel(), minlength=len(self.line)) == 0
+
+    def renumbered(self, number: Ints) -> Lines:
+        """The same lines, once link i has become link `number[i]`."""
+        line_order = np.argsort(link := number[self.link], kind="stable")
+        order = np.argsort(line := np.argsort(line_order)[self.line], kind="stable")
+        return replace(self, points=self.points[order], line=line[order], link=link[line_order])
 
     def steps(self, frame: Frame) -> Floats:
         """Per point, the distance from the point before it on its line."""

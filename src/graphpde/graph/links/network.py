@@ -25,11 +25,12 @@ class Network:
 
     Link i runs between the nodes `ends[i]`, and node j is called `names[j]`. `points` (nodes, 2 or
     3) are NaN where unknown, in the `crs` that the file declares. `directed` is None if the file
-    does not say. `groups` mark the nodes that selectors such as "reservoirs" stand for. Only
+    does not say. `groups` hold the nodes that selectors such as "reservoirs" stand for. Only
     a file that graphpde wrote states `sigma` per node, and has `presets` for the options.
 
     If `drawn`, the nodes are the ends of the `lines`. A link may then be one `part` (from 1) of a
-    row of the file, with that `share` of the row's length; 0 stands for the whole row.
+    row of the file, with that `share` of the row's length; part 0 is the whole row. A
+    pump has the share 0, so that no option gives it a length.
     """
 
     links: Table
@@ -41,7 +42,7 @@ class Network:
     crs: str | None = None
     unit: str = ""
     directed: Mask | bool | None = None
-    groups: Mapping[str, Mask] = field(default_factory=dict)
+    groups: Mapping[str, Ints] = field(default_factory=dict)
     aliases: Mapping[str, int] = field(default_factory=dict)
     sigma: Floats | float = 0.0
     presets: Mapping[str, str] = field(default_factory=dict)
