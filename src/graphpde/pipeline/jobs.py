@@ -85,21 +85,20 @@ def output_of(stage: str, name: str) -> str:
 
 
 def tables_file(study: str) -> str:
-    return f"{TABLES}/{study}.json"
+    return f"{TABLES}/{study}.pickle"
 
 
-def save(run: Run, name: str, value: object) -> None:
-    """Leave the plan, or a job's work under its owner's name, in the run's folder."""
-    path = run.folder / f"{name}.pickle"
+def save(folder: Path, name: str, value: object) -> None:
+    """Leave the plan, or a job's work under its owner's name, in a run's folder."""
+    path = folder / f"{name}.pickle"
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_bytes(pickle.dumps(value, protocol=5))
 
 
-def load(name: str) -> Any:
-    """What was saved for the run that started this process."""
-    return pickle.loads(Path(os.environ[RUN_VARIABLE], f"{name}.pickle").read_bytes())
+def load(folder: Path, name: str) -> Any:
+    return pickle.loads((folder / f"{name}.pickle").read_bytes())
 
 
 def handed_plan() -> Plan | None:
     """The plan of the run that started this process, if one did."""
-    return load("plan") if RUN_VARIABLE in os.environ else None
+    return load(Path(os.environ[RUN_VARIABLE]), "plan") if RUN_VARIABLE in os.environ else None

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import json
+import pickle
 import shutil
 import tempfile
 import traceback
@@ -23,7 +23,7 @@ _GALLERY = "gallery.json"
 def write(run: Run, job: Job) -> None:
     writer = {"collect": _collect, "plot": _plot, "page": _page}[job.stage]
     with tempfile.TemporaryDirectory(dir=run.folder) as drafts:
-        complete = writer(run.out, job, jobs.load(job.owner), Path(drafts))
+        complete = writer(run.out, job, jobs.load(run.folder, job.owner), Path(drafts))
         ledger.publish(run.out, job.owner, Path(drafts), job.fingerprint if complete else None)
 
 
@@ -40,7 +40,7 @@ def _collect(out: Path, job: Job, work: Any, drafts: Path) -> bool:
         tables["ensemble"] = collected.ensemble
     for name, table in tables.items():
         write_table(table, _with_parent(folder / f"{name}.csv"))
-    _with_parent(drafts / tables_file(study.name)).write_text(_tables_to_json(tables))
+    _with_parent(drafts / tables_file(study.name)).write_bytes(pickle.dumps(tables))
     for (name, method), dataset in collected.datasets.items():
         write_dataset(dataset, _with_parent(folder / name / f"{method}.nc"))
     for name, key in graphs.items():
@@ -109,26 +109,9 @@ def _page(out: Path, job: Job, settings: dict[str, Any], drafts: Path) -> bool:
     return True
 
 
-def _tables_to_json(tables: dict[str, pd.DataFrame]) -> str:
-    """With every digit, type and text as it is, which the CSV files give up for spreadsheets."""
-    return json.dumps(
-        {
-            name: {
-                key: (str(column.dtype), column.astype(object).where(column.notna(), None).tolist())
-                for key, column in table.items()
-            }
-            for name, table in tables.items()
-        }
-    )
-
-
 def _tables(out: Path, study: str) -> dict[str, pd.DataFrame]:
-    return {
-        name: pd.DataFrame(
-            {key: pd.Series(cells, dtype=dtype) for key, (dtype, cells) in table.items()}
-        )
-        for name, table in json.loads((out / tables_file(study)).read_bytes()).items()
-    }
+    """With their text as it was typed, which the CSV files alter for spreadsheets."""
+    return pickle.loads((out / tables_file(study)).read_bytes())
 
 
 def _with_parent(path: Path) -> Path:

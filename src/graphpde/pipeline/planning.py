@@ -46,7 +46,7 @@ def prepare(
             ledger.set_aside_edits(run.out, job.owner)
     shutil.rmtree(run.folder.parent, ignore_errors=True)
     for name, value in {"plan": draft.plan, **draft.work}.items():
-        jobs.save(run, name, value)
+        jobs.save(run.folder, name, value)
     return draft.plan
 
 

@@ -15,7 +15,7 @@ _FOUNDATION = ("__init__", "arrays", "checks", "errors", "formulas", "limits", "
 _COMPUTING = ("pipeline/store", "pipeline/tasks")
 _SOLVERS = ("secular/", "methods/", "problems/")
 _COLLECTING = ("study/collect", "pipeline/outputs")
-_DISCRETISATIONS = ("fd", "dg")
+_ONLY_FOR = {"fd": ("methods/fd", "methods/leapfrog"), "dg": ("methods/dg",)}
 _LIBRARIES = ("numpy", "scipy", "numba")
 
 
@@ -32,24 +32,24 @@ def computing_hash(method: str | None, from_file: bool) -> str:
         parts.append("readers/")
     if method:
         parts += _SOLVERS
-    others = [f"methods/{other}" for other in _DISCRETISATIONS if other != method]
+    others = [part for other, own in _ONLY_FOR.items() if other != method for part in own]
     # The method's name keeps the keys of graphs, references and cases apart.
     return digest(method, _source(parts, [*others, *_COLLECTING]), *map(version, _LIBRARIES))
 
 
 def computing_hashes() -> set[str]:
-    methods = (None, "exact", "spectral", *_DISCRETISATIONS)
+    methods = (None, "exact", "spectral", *_ONLY_FOR)
     return {computing_hash(method, from_file) for method in methods for from_file in (False, True)}
 
 
 @cache
 def collecting_hash() -> str:
-    return digest(_source(_COLLECTING))
+    return digest(_source(_COLLECTING), version("pandas"), version("xarray"))
 
 
 @cache
 def plotting_hash() -> str:
-    return digest(_source(["plots/"]))
+    return digest(_source(["plots/"]), version("matplotlib"))
 
 
 def _source(parts: Iterable[str], without: Iterable[str] = ()) -> list[tuple[str, str]]:

@@ -24,7 +24,7 @@ def compute(snakemake: Any) -> None:
     from graphpde.pipeline import worker
 
     plan, job = _job(snakemake)
-    batch = worker.Batch(plan.run.out, job, jobs.load(job.owner))
+    batch = worker.Batch(plan.run.out, job, jobs.load(plan.run.folder, job.owner))
     last = snakemake.resources.attempt >= ATTEMPTS
     deadline = math.inf
     if last and "SLURM_JOB_ID" in os.environ:
@@ -47,7 +47,8 @@ def publish(snakemake: Any) -> None:
 
 
 def _job(snakemake: Any) -> tuple[jobs.Plan, jobs.Job]:
-    plan = jobs.load("plan")
+    plan = jobs.handed_plan()
+    assert plan is not None
     return plan, plan.jobs[f"{snakemake.rule}/{snakemake.wildcards.get('name', 'all')}"]
 
 

@@ -5,8 +5,6 @@ when it is complete. A record is usable as soon as it is written, so a batch tha
 only the task in hand. Checksums tell a whole record from one that was cut off.
 """
 
-import dataclasses
-import io
 import os
 import pickle
 import struct
@@ -98,7 +96,7 @@ def load(record: Record) -> Any:
     if (body := _body(record)) is None:
         record.segment.rename(record.segment.with_suffix(PARTIAL))
         raise OSError(f"{record.segment} is damaged; the next run computes again what it lost")
-    return _DataUnpickler(io.BytesIO(body)).load()
+    return pickle.loads(body)
 
 
 def trim(segment: Path) -> list[Record]:
@@ -134,19 +132,3 @@ def _body(record: Record) -> bytes | None:
         file.seek(record.start)
         body = file.read(record.size)
     return body if zlib.crc32(body) == record.checksum else None
-
-
-class _DataUnpickler(pickle.Unpickler):
-    """Loads arrays and graphpde's dataclasses only: a results folder may come from anyone."""
-
-    ARRAY_PARTS = frozenset({"dtype", "ndarray", "scalar", "_frombuffer", "_reconstruct"})
-
-    def find_class(self, module: str, name: str) -> Any:
-        package = module.partition(".")[0]
-        if package == "numpy" and name in self.ARRAY_PARTS:
-            return super().find_class(module, name)
-        if package == "graphpde" and dataclasses.is_dataclass(
-            found := super().find_class(module, name)
-        ):
-            return found
-        raise pickle.UnpicklingError(f"the store holds no {module}.{name}")

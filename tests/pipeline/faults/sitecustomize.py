@@ -1,0 +1,29 @@
+"""On PYTHONPATH, this makes one case of a real run misbehave: FAULT=hang:3 stalls at length 3."""
+
+import os
+import signal
+import sys
+import time
+from pathlib import Path
+
+
+def sabotage():
+    if (worker := sys.modules.get("graphpde.pipeline.worker")) is None:
+        return
+    fault, length = os.environ["FAULT"].split(":")
+    perform = worker.perform
+
+    def faulty(task, needed):
+        if task.action == "solve" and task.spec.swept["length"] == float(length):
+            with Path(os.environ["FAULT_LOG"]).open("a") as log:
+                print(os.getpid(), file=log)
+            if fault == "crash":
+                os.kill(os.getpid(), signal.SIGKILL)
+            if fault == "hang" or len(Path(log.name).read_text().split()) == 1:  # or hang_once
+                time.sleep(600)
+        return perform(task, needed)
+
+    worker.perform = faulty
+
+
+os.register_at_fork(after_in_child=sabotage)
