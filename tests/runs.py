@@ -56,7 +56,7 @@ def run_here(study_file, out, batch_seconds=None, stages=("collect",)):
 
 
 def summary(out, study="strings"):
-    return pd.read_csv(out / study / "summary.csv", float_precision="round_trip")
+    return pd.read_csv(out / study / "summary.csv")
 
 
 def stored_cases(out):

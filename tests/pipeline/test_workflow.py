@@ -86,7 +86,7 @@ def test_a_failed_case_is_exit_status_1_from_plain_snakemake(tmp_path):
     run = call(SNAKEMAKE, target, "--cores", "1", "--configfile", "study.yaml", cwd=tmp_path)
     assert run.returncode == 1
     assert list(summary(tmp_path / "results", "load").status) == ["ok", "failed"]
-    assert "Traceback" not in run.stderr
+    assert "failed: the source has mean 1" in run.stderr
 
 
 @pytest.mark.parametrize(

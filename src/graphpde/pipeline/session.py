@@ -100,7 +100,8 @@ class Session:
             plan = planning.preview(studies, self.run, batching, reuse)
         else:
             self._lock = lock(self.run.out)
-            workflow.persistence.cleanup_locks()  # with ours held, Snakemake's can only be stale
+            # As with --nolock: Snakemake's own lock would outlive a killed run.
+            workflow.persistence.lock = workflow.persistence.noop
             plan = planning.prepare(studies, self.run, batching, reuse)
             os.environ[RUN_VARIABLE] = str(self.run.folder)
         print(tally.headline(plan), file=show, flush=True)
