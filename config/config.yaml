@@ -28,13 +28,21 @@ studies:
       fd: {h: [0.04, 0.02, 0.01, 0.005]}
       dg: {h: [0.2, 0.1, 0.05], p: [1, 2, 3]}
 
-  eigenvalue_errors_large:
-    graph: [g14, buffon]
+  eigenvalue_errors_g14:
+    graph: g14
     problem: eigen
     modes: 31
     methods:
       fd: {h: [0.4, 0.2, 0.1]}
-      dg: {h: [0.4, 0.2, 0.1], p: [1, 2]}
+      dg: {h: [0.4, 0.2, 0.1], p: [1, 2, 3]}
+
+  eigenvalue_errors_buffon:
+    graph: buffon
+    problem: eigen
+    modes: 31
+    methods:
+      fd: {h: [4, 2, 1]}
+      dg: {h: [4, 2, 1], p: [1, 2]}
 
   high_modes:
     graph: pumpkin
@@ -55,7 +63,7 @@ studies:
         3: "-0.04431134627263788525 + 0.03964197385239476854*x"
     methods:
       exact:
-      spectral: {modes: [50, 60, 70, 75, 80, 90, 100, 110, 125]}
+      spectral: {modes: [51, 61, 71, 76, 81, 91, 101, 111, 126]} # with the zero mode
       fd: {h: [0.04, 0.02, 0.01, 0.005]}
       dg: {h: [0.1, 0.01], p: [1, 2, 3, 4, 5]}
 
@@ -85,9 +93,9 @@ studies:
     problem: wave
     initial: mode(1)
     times: {linspace: [0, 8, 161]}
+    parameters: {dx: [2.5e-3, 1.25e-3, 6.25e-4]}
     methods:
-      spectral:
-      fd: {h: [2.5e-3, 1.25e-3, 6.25e-4], dt: 5e-4}
+      fd: {h: dx, dt: 0.8*dx}
 
   gaussians:
     graph: g14

@@ -69,6 +69,7 @@ def test_a_variable_may_be_a_keyword_a_greek_letter_or_e():
         ("sqr(x)", "did you mean 'sqrt'"),
         ("widht", "did you mean 'width'"),
         ("x^2", r"write \*\*"),
+        ("(x > 1) & (x < 2)", "write `and`"),
         ("2x", r"write \*"),
         ("1j", r"write \*"),
         ("0,5", "decimals with a point"),

@@ -34,7 +34,7 @@ _FROM_NUMPY += " floor ceil round sinc"
 FUNCTIONS: dict[str, tuple[Callable[..., Any], int]] = {
     **{name: (getattr(np, name), 1) for name in _FROM_NUMPY.split()},
     **{name: (_special(name), 1) for name in ("erf", "erfc", "j0", "j1")},
-    **{name: (getattr(np, name), 2) for name in ("atan2", "arctan2", "hypot", "heaviside")},
+    **{name: (getattr(np, name), 2) for name in ("atan2", "arctan2", "hypot", "heaviside", "pow")},
     **dict.fromkeys(("min", "minimum"), (np.minimum, 2)),
     **dict.fromkeys(("max", "maximum"), (np.maximum, 2)),
     "ln": (np.log, 1),
@@ -138,6 +138,8 @@ class Formula:
                 return _OPERATORS[type(op)], [node.operand]
             case ast.BinOp(op=ast.BitXor()):
                 raise self._mistake("write ** for a power, not ^")
+            case ast.BinOp(op=ast.BitAnd() | ast.BitOr()):
+                raise self._mistake("write `and` for &, and `or` for |")
             case ast.BinOp(op=op) if type(op) in _OPERATORS:
                 return _OPERATORS[type(op)], [node.left, node.right]
             case ast.BoolOp(op=op):

@@ -1,3 +1,7 @@
+import contextlib
+import random
+import re
+
 import pytest
 
 from graphpde import InputError
@@ -111,3 +115,24 @@ def test_a_study_must_have_a_name_fit_for_a_folder(load, name):
 def test_the_folder_of_a_graph_cannot_clash(load, other):
     with pytest.raises(InputError, match="would clash"):
         load(CLEAN.replace("studies:", f"  {other}: {{generator: g14}}\nstudies:"))
+
+
+def test_a_damaged_file_is_read_or_refused_but_never_crashes(load):
+    text = """\
+        graphs:
+          a: {edges: [[u, v, s], [v, w, [1, 2]]], parameters: {s: [1, 2]}, conditions: {u: [1, 2]}}
+          b: {generator: [star, pumpkin], lengths: [[1, 2], {range: [1, 3]}], speed: l}
+        studies:
+          c: &c {graph: [a, b], problem: wave, initial: {1: mode(1)}, times: {linspace: [0, 1, 3]}}
+          d: {<<: *c, methods: {dg: {h: 1, p: {1: [1, 2], 2: 3}}, spectral: {tol: [0.1]}}}
+          e: {graph: a, problem: eigen, k_range: [0, [1, 2]], parameters: {n: 2*s}}
+        """
+    load(text)
+    tokens = re.split(r"([\w*&.]+)", text)
+    others = [*tokens, "[]", "{}", "[[1]]", "{a: }", "{range: [2]}", "[{a: b}]", "~", "1e999", "''"]
+    chance = random.Random(0)
+    for _ in range(600):
+        damaged = list(tokens)
+        damaged[chance.randrange(len(tokens))] = chance.choice(others)
+        with contextlib.suppress(InputError):
+            load("".join(damaged))

@@ -1,5 +1,6 @@
 import math
 import pickle
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -185,3 +186,9 @@ def test_stored_points_are_few_and_keep_both_ends_of_every_edge():
     assert (np.diff(kept) > 0).all()
     for end in np.zeros(len(graph.edges)), graph.lengths:
         assert np.isclose(x[kept], end[edge[kept]]).sum() == len(graph.edges)
+
+
+def test_a_doubt_about_the_graph_is_in_the_message_of_its_cases(plan):
+    [case] = plan().cases
+    graph = replace(case.graph.build(), notes=("unit: m", "warning: two ends almost meet"))
+    assert solve_case(case, graph)["message"] == "warning: two ends almost meet"

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from graphpde import limits
+from graphpde.errors import InputError
 from graphpde.graph import MetricGraph
 from graphpde.study.document import blamed_on
 from graphpde.study.graphs import GraphSpec
@@ -111,14 +112,16 @@ def check_names(case: Case, graph: MetricGraph) -> None:
                     graph.edge_index(name)
     if "h" in case.options:
         degree = case.options.get("p", 0)
+        if isinstance(degree, Mapping) and len(degree) < len(graph.edges):
+            missing = next(name for name in graph.edges if name not in degree)
+            raise InputError(f"{case.place}: p has no degree for edge {missing!r}")
         per_element = degree + 1 if isinstance(degree, int) else 2
         unknowns = graph.total_length / case.options["h"] * per_element
         limits.UNKNOWNS.check(unknowns, f"{case.place}: h = {case.options['h']}")
     if "k_range" in case.settings:
         low, high = case.settings["k_range"]
-        limits.MODES.check(
-            (high - low) * graph.travel_times.sum() / np.pi, f"{case.place}: k_range"
-        )
+        modes = (high - low) * float(graph.travel_times.sum()) / np.pi
+        limits.MODES.check(modes, f"{case.place}: k_range")
 
 
 def split_case(case: Case, parts: int) -> tuple[Case, ...]:

@@ -70,6 +70,8 @@ class Scope:
                 return self.many(name, written, place, "nonnegative", _window)
             case "edges":
                 return self._edges(written, place)
+            case "conditions" if is_generated(written):
+                raise place.mistake("conditions are given by vertex, as in {a: {range: [0, 5]}}")
             case "conditions":
                 return self.by_name(name, written or {}, place, self._condition)
             case "profile":

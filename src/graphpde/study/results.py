@@ -8,7 +8,7 @@ import numpy as np
 Result = dict[str, Any]
 
 MEASURES = ("seconds", "dofs", "error", "order", "gap", "energy_drift")
-OPTIONAL_MEASURES = ("residual", "condition_number", "modes_needed", "modes_estimate")
+OPTIONAL_MEASURES = ("residual", "condition_number", "time_step", "modes_needed", "modes_estimate")
 COLUMNS = ("case", "graph", "method", "status", "message", *MEASURES, *OPTIONAL_MEASURES)
 SIZES = ("travel_time", "edge_count", "vertex_count")
 

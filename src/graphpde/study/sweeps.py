@@ -62,6 +62,8 @@ class Axis:
 
 def sweep(name: str, values: Sequence[Any], written: Sequence[Any], place: Place) -> Axis:
     """An axis. Unless its values are all numbers or all text, their labels are as written."""
+    if not values:
+        raise place.mistake("this is empty")
     if nested := next(axes_in(list(values)), None):
         raise nested.place.mistake("a sweep cannot stand inside another; sweep a parameter instead")
     plain = any(all(isinstance(value, kind) for value in values) for kind in (int | float, str))

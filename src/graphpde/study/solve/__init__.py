@@ -59,6 +59,7 @@ def solve_case(case: Case, graph: MetricGraph, reference: Reference | None = Non
         return failed(failure)
     for doubt in reference.doubts if reference else ():
         doubts += (f"the error is uncertain, since the reference is unresolved: {doubt}",)
+    doubts += tuple(note for note in graph.notes if note.startswith("warning: "))
     return result | {
         "status": "ok",
         "message": "; ".join(doubts),

@@ -32,7 +32,7 @@ def telegraph_case(case: Case, graph: MetricGraph, reference: Evolution | None) 
     values = finite(u.values(*u.nodes))
     errors = _errors(case, u, values, reference)[outputs]
     kept, points = sample_points(case, u)
-    result = unknowns(u) | points
+    result = unknowns(u) | points | ({"time_step": u.dt} if u.dt else {})
     return result | {
         "seconds": seconds,
         "time": u.times[outputs],

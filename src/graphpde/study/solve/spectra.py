@@ -71,7 +71,7 @@ def _roots(case: Case, graph: MetricGraph, reference: Wavenumbers | None) -> tup
     if reference is None:
         found, seconds = timed(lambda: exact_modes(graph, **extent))
         exact = found.k
-        result = {"dofs": len(exact)}
+        result: Result = {"dofs": len(exact)}
     else:
         found, seconds = timed(lambda: spectrum(graph, **extent, method=method_of(case)))
         exact = _exact_at(found.mode, graph, reference)
