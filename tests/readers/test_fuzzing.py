@@ -21,6 +21,7 @@ SAMPLES = {
     "table.csv": networks.TABLE,
     "drawn.csv": networks.TABLE.replace("source,target", "s,r"),
     "plain.txt": "# u v length\na b 1.5\nb c 2\nc a 1,5\n",
+    "plain.edgelist": "a b {'length': 1.5}\nb c {'length': 2, 'name': 'x'}\n",
     "town.inp": networks.EPANET,
     "cell.swc": networks.SWC,
     "streets.graphml": networks.GRAPHML,

@@ -99,6 +99,7 @@ def test_a_line_that_ends_on_another_is_reported_and_split_joins_them(lines):
     cross = line((6, -1), (6, 0), (6, 3), name="cross", length=4)
     with pytest.warns(GraphpdeWarning, match="1 line end on the middle.*feature 1.*split"):
         assert lines(main, tee, cross).components == 3
+    assert lines(main, tee, cross, split=False).components == 3
     graph = lines(main, tee, cross, split=True)
     assert graph.edges == ("main.1", "main.2", "main.3", "tee", "cross.1", "cross.2")
     assert (graph.lengths.tolist(), graph.components) == ([4, 8, 8, 5, 1, 3], 1)

@@ -15,6 +15,7 @@ from graphpde.graph.links.log import Log, counted, shown
 from graphpde.graph.links.network import Network
 from graphpde.graph.links.numerals import is_number
 from graphpde.graph.links.options import Options
+from graphpde.readers.edge_list import edge_list_network, is_edge_list
 from graphpde.readers.edge_table import table_network
 from graphpde.readers.grid import (
     TOP,
@@ -55,6 +56,9 @@ def read(text: str, options: Options, log: Log) -> Network:
     csv.field_size_limit(limits.FILE_BYTES.most)  # a cell of well-known text can be very long
     lines = text.split("\n")
     asked = options.delimiter
+    if not (asked or options.source or options.target) and is_edge_list(lines):
+        log.note("header", "none; each line is two ends and their attributes, as networkx has it")
+        return edge_list_network(lines)
     if hint := _EXCEL_HINT.fullmatch(lines[0]):
         asked, lines[0] = asked or hint[1], ""
     dialect = max(_dialects(asked, "'" in text), key=lambda one: _fit(lines, one, options))

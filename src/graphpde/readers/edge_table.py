@@ -21,6 +21,7 @@ from graphpde.readers.grid import (
     Header,
     counts_columns,
     find_header,
+    is_plain_edge,
     is_total,
 )
 
@@ -31,7 +32,7 @@ def table_network(grid: Grid, marks: str, options: Options, log: Log) -> Network
         raise InputError("the table is empty")
     quality, top = find_header(grid, options)
     if not quality:
-        top = next((row for row in range(min(len(grid), TOP)) if not _is_title(grid.row(row))), 0)
+        top = _title_rows(grid)
     if top:
         log.note("title skipped", f"{counted(top, grid.word)}, from {listed(grid.row(0)[:1])}")
     body = grid[top + bool(quality) :]
@@ -51,10 +52,16 @@ def table_network(grid: Grid, marks: str, options: Options, log: Log) -> Network
     return _network(replace(links, decimal=options.decimal), options, log)
 
 
-def _is_title(row: list[str]) -> bool:
-    """Whether a row above headerless data is surely not one of them."""
-    filled = list(filter(None, row))
-    return len(filled) < 2 or filled[0].startswith("%")
+def _title_rows(grid: Grid) -> int:
+    """How many rows above headerless data are surely not part of them."""
+    rows = [list(filter(None, grid.row(row))) for row in range(min(len(grid), TOP))]
+    for at, row in enumerate(rows[:-1]):
+        later = {cell for below in rows[at + 1 :] for cell in below}
+        is_set_off = grid.number[at + 1] > grid.number[at] + 1 and is_plain_edge(rows[at + 1])
+        is_prose = is_set_off and not is_plain_edge(row) and later.isdisjoint(row)
+        if len(row) > 1 and not row[0].startswith("%") and not is_prose:
+            return at
+    return len(rows) - 1
 
 
 def _check_not_an_edge(grid: Grid, top: int) -> None:

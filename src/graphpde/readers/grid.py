@@ -126,11 +126,13 @@ def counts_columns(options: Options) -> bool:
 
 def find_header(grid: Grid, options: Options) -> tuple[Header, int]:
     """The best header near the top, and its row."""
-    best = Header.NONE, 0
+    best, after_edge = (Header.NONE, 0), False
     for row in range(min(len(grid), TOP)):
         cells = grid.row(row)
-        if (quality := header_quality(cells, options)) > best[0]:
+        quality = header_quality(cells, options)
+        if quality > best[0] and not (after_edge and quality == Header.ENDS):
             best = quality, row
+        after_edge |= is_plain_edge(cells)
         if quality == max(Header) or (best[0] and any(map(is_number, cells))):
             break
     return best

@@ -42,8 +42,8 @@ def assemble(network: Network, options: Options, log: Log) -> MetricGraph:
     first = joined_nodes(network, lengths == 0, frame, options.snap, log)
     leaders, vertex = _vertices_among(network, first, kept, log)
     graph = MetricGraph(
-        vertices=tuple(network.names[node] for node in leaders.tolist()),
-        edges=tuple(names[link] for link in kept.tolist()),
+        vertices=tuple(map(network.names.__getitem__, leaders.tolist())),
+        edges=tuple(map(names.__getitem__, kept.tolist())),
         source=vertex[network.ends[kept, 0]],
         target=vertex[network.ends[kept, 1]],
         lengths=lengths[kept],

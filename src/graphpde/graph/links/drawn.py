@@ -26,7 +26,7 @@ def drawn_network(
     if not len(lines.link):
         raise InputError("the network has no lines, and so no edges")
     frame = choose_frame(lines.points, options.crs, crs)
-    lines = _with_junctions(lines, links, bool(options.split), log)
+    lines = _with_junctions(lines, links, options.split, log)
     tips = lines.points[lines.end_rows.ravel()]
     first, node = distinct_points(np.where(frame.geographic & (tips == -180), 180, tips))
     ends, row = node.reshape(-1, 2), lines.link
@@ -96,15 +96,17 @@ def _node_names(links: Table, row: Ints, ends: Ints, log: Log) -> tuple[list[str
     return list(map(str, range(1, nodes + 1))), {}
 
 
-def _with_junctions(lines: Lines, links: Table, split: bool, log: Log) -> Lines:
+def _with_junctions(lines: Lines, links: Table, split: bool | None, log: Log) -> Lines:
     """The lines, cut with `split` wherever another ends on them or shares a point with them."""
+    if split is False:
+        return lines
     after, points = _landings(lines)
-    if not split:
+    if split is None:
         if len(after):
             log.doubt(
                 f"{counted(len(after), 'line end')} on the middle of a line, not joined to it; the "
                 f"first is on {links.place(lines.link[lines.line[after[0]]])}, at "
-                f"{tuple(points[0].tolist())}; the option split joins them"
+                f"{tuple(points[0].tolist())}; the option split says whether to join them"
             )
         return lines
     lines = replace(

@@ -8,7 +8,7 @@ from graphpde.arrays import Floats
 from graphpde.errors import InputError
 from graphpde.graph.links.log import shown
 
-FARTHEST = 1e100  # a coordinate beyond this is not one, and its square may overflow
+FARTHEST = 1e100  # a coordinate or length beyond this is none, and its square may overflow
 _EARTH_RADIUS = 6_371_008.8  # metres
 
 

@@ -66,7 +66,8 @@ def end_columns(headings: Sequence[str]) -> list[tuple[str, str]]:
         for match in filter(None, map(pattern.fullmatch, spelt)):
             before, after = match.groups()
             other = spelt.get(before + second + after)
-            if other and (before or after or rank < len(_ENDS)):
+            is_clear = before or after or rank < len(_ENDS) or "length" in spelt
+            if other and is_clear:
                 is_label = (before + after).endswith(("name", "label"))
                 order = is_label, rank >= 2 and not (before or after), rank, match[0]
                 found.append((order, (spelt[match[0]], other)))

@@ -6,7 +6,7 @@ from graphpde.arrays import Floats
 from graphpde.checks import positive
 from graphpde.errors import InputError
 from graphpde.graph.links import headings
-from graphpde.graph.links.frame import Frame
+from graphpde.graph.links.frame import FARTHEST, Frame
 from graphpde.graph.links.log import Log, listed, shown
 from graphpde.graph.links.network import Network
 from graphpde.graph.links.options import Options
@@ -27,7 +27,7 @@ def link_lengths(network: Network, frame: Frame, options: Options, log: Log) -> 
         lengths = links.evaluate(asked, "length", options.parameters or {})
         unit = (headings.length_unit(column) or network.unit) if column else ""
         log.note("lengths", f"column {shown(column)}" if column else asked)
-    links.refuse_rows(~np.isfinite(lengths), "the length", lengths, "which is not finite")
+    links.refuse_rows(~(lengths < FARTHEST), "the length", lengths, f"not below {FARTHEST:g}")
     links.refuse_rows(lengths < 0, "the length", lengths, "which is negative")
     log.note("unit", unit or "not stated; lengths are taken as they stand")
     return lengths * (np.sign(network.share) if asked == "geometry" else network.share)
@@ -57,7 +57,7 @@ def _measured(network: Network, frame: Frame, log: Log) -> Floats:
     """Along a link's lines, or straight between its nodes if it has none."""
     lines, links = network.lines, network.links
     lengths = np.bincount(lines.link, lines.lengths(frame), links.size).astype(float)
-    straight = np.setdiff1d(np.arange(links.size), lines.link)
+    straight = np.flatnonzero(np.bincount(lines.link, minlength=links.size) == 0)
     ends = network.ends[straight]
     points = network.points[:, :2] if frame.geographic else network.points
     if (unknown := np.isnan(points[ends].sum(axis=2))).any():

@@ -34,12 +34,11 @@ def two_way_pairs(
 def _mirror_images(network: Network, lengths: Floats, frame: Frame, among: Mask) -> Ints:
     """Pairs of links that run opposite ways between two nodes, alike in length and course."""
     source, target = network.ends.T
-    n = len(network.names)
+    span = np.minimum(source, target) * len(network.names) + np.maximum(source, target)
     links = np.flatnonzero(among & (lengths > 0))
-    links = links[np.isin(source[links] * n + target[links], target[links] * n + source[links])]
-    if not len(links):
+    _, group, size = np.unique(span[links], return_inverse=True, return_counts=True)
+    if not len(links := links[size[group] > 1]):
         return np.empty((0, 2), np.int64)
-    span = np.minimum(source, target) * n + np.maximum(source, target)
     way, middles = np.sign(target - source), _middles(network, frame)
 
     def alike(one: Ints, other: Ints, tolerance: float) -> Mask:

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from operator import countOf
 
 import numpy as np
 
@@ -53,7 +54,8 @@ def _name_column(rows: Table) -> str | None:
     ranked = []
     for rank, heading in enumerate(headings.edge_name_columns(rows.headings)):
         text = rows.text(heading)
-        own = sum(uses == 1 for name, uses in Counter(text).items() if name)
+        uses = Counter(text)
+        own = countOf(uses.values(), 1) - (uses[""] == 1)
         counts_parallels = heading == "key" and "".join(text).isdigit()  # as networkx's keys do
         if 2 * own > rows.size and not counts_parallels:
             ranked.append((own < rows.size, _counts_rows(text), rank, heading))

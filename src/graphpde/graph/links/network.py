@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import chain
+from itertools import chain, count, repeat
 
 import numpy as np
 
@@ -58,10 +58,14 @@ def named_network(
     """The network of links that name their ends. If no nodes are declared, the links imply them."""
     limits.EDGES.check(links.size, "the network")
     mentions = list(chain.from_iterable(zip(source, target, strict=True)))
-    if not names:
-        names = list(dict.fromkeys(mentions))
+    if names:
+        ends = look_up(mentions, distinct(names, nodes, "node")).reshape(-1, 2)
+    else:
+        first_mention: dict[str, int] = {}
+        first = np.fromiter(map(first_mention.setdefault, mentions, count()), np.int64)
+        ends = (np.cumsum(first == np.arange(len(first))) - 1)[first].reshape(-1, 2)
+        names = list(first_mention)
         nodes = Table(len(names), place=lambda row: f"vertex {shown(names[row])}")
-    ends = look_up(mentions, distinct(names, nodes, "node")).reshape(-1, 2)
     if (ends < 0).any():
         name = mentions[at := int(ends.argmin())]
         hint = suggestion(name, names)
@@ -111,7 +115,7 @@ def distinct(names: Sequence[str], table: Table, kind: str) -> dict[str, int]:
 
 def look_up(names: Sequence[str], index: Mapping[str, int]) -> Ints:
     """The index of each name, or −1."""
-    return np.fromiter((index.get(name, -1) for name in names), np.int64, len(names))
+    return np.fromiter(map(index.get, names, repeat(-1)), np.int64, len(names))
 
 
 def with_points_from_lines(network: Network) -> Network:
