@@ -73,6 +73,7 @@ def test_weights_and_conditions_come_from_the_data(read):
         (EPANET.replace("J2  J3", "J2  j3"), "line 16: there is no node 'j3'; did you mean 'J3'"),
         (EPANET.replace("120  100", "-120  100"), "line 16: the length is -120"),
         (EPANET.replace("120  100", "far  100"), "line 16: 'length' is 'far'"),
+        (EPANET.replace("120  100", "100"), "line 16: a pipe lacks a value"),
         (EPANET.replace(" U1 ", " P1 "), "line 19: link 'P1' is already defined at line 15"),
         (EPANET.replace(" J3  11", " J2  11"), "line 8: node 'J2' is already defined"),
         (EPANET.partition("120  100")[0], "line 16: pipe 'P2' has no length"),

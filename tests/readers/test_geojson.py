@@ -63,6 +63,10 @@ def test_a_stated_length_wins_and_is_shared_among_the_parts(lines):
     assert lines(parts, length="geometry").lengths.tolist() == [1, 3]
 
 
+def test_geometry_wins_over_a_milepost_and_a_derived_length(lines):
+    assert lines(line((0, 0), (3, 4), km=17.2, Shape_Length=0.001)).lengths.tolist() == [5]
+
+
 def test_loops_survive_and_a_line_of_one_place_does_not(lines):
     graph = lines(line((0, 0), (3, 0), (3, 4), (-0.0, 0)), line((0, 0), (0, 0)))
     assert rows(graph) == [("1", "1", 12)]

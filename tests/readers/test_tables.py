@@ -164,6 +164,7 @@ def test_bad_tables_are_refused_with_the_file_the_line_and_the_cause(read, text,
     ("text", "doubt"),
     [
         ("a,Mill,1\nmill,c,1\n", "'Mill' and 'mill' are different vertices"),
+        ("1,2E+00,1\n2,3,1\n", "and '2' are different vertices"),
         ("1,2.0,1\n2,3.0,1\n", "'2.0' and '2' are different vertices"),
         ("u,v,length\na,b,1\nb,c,2\nTotal,,3\n", "line 4 is skipped as a row of totals"),
         ("u,v,length,r\na,b,1\nb,c,2,3\n", "line 2: only 3 of 4 values"),

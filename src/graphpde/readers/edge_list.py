@@ -25,7 +25,7 @@ def edge_list_network(lines: list[str]) -> Network:
         edges = [_edge(lines[number - 1], number) for number in numbers]
     source, target, records = zip(*edges, strict=True)
     links = Table.from_records(records, lambda row: f"line {numbers[row]}")
-    return named_network(links, as_names(source), as_names(target), Table(0), [])
+    return named_network(links, as_names(source), as_names(target))
 
 
 def _has_content(line: str) -> bool:

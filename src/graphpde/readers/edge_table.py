@@ -11,7 +11,7 @@ from graphpde.graph.links.drawn import distinct_points, drawn_network
 from graphpde.graph.links.lines import lines_in_column
 from graphpde.graph.links.log import Log, counted, listed, shown
 from graphpde.graph.links.network import Network, end_columns, named_network, no_ends
-from graphpde.graph.links.numerals import is_number
+from graphpde.graph.links.numerals import is_number, number
 from graphpde.graph.links.options import Options
 from graphpde.graph.links.table import Table, as_text
 from graphpde.readers.grid import (
@@ -152,7 +152,7 @@ def _network(links: Table, options: Options, log: Log) -> Network:
     if columns is None:
         return _placed(None, links, log)
     source, target = map(links.names, columns)
-    network = named_network(links, source, target, Table(0), [])
+    network = named_network(links, source, target)
     _check_names(network, log)
     return _placed(network, links, log) if axes and not len(network.lines.link) else network
 
@@ -166,7 +166,7 @@ def _placed(network: Network | None, links: Table, log: Log) -> Network:
     if network is None:
         log.note("ends", "links join where their ends meet")
         names = list(map(str, (distinct_points(tips)[1] + 1).tolist()))
-        network = replace(named_network(links, names[::2], names[1::2], Table(0), []), drawn=True)
+        network = replace(named_network(links, names[::2], names[1::2]), drawn=True)
     points = np.full((len(network.names), tips.shape[1]), np.nan)
     known = ~np.isnan(tips).any(axis=1)
     points[network.ends.ravel()[known]] = tips[known]
@@ -182,6 +182,8 @@ def _check_names(network: Network, log: Log) -> None:
             place = network.links.place(int((network.ends == node).any(axis=1).argmax()))
             raise InputError(f"{place}: {shown(name)} is a spreadsheet's error, not a vertex")
         key = " ".join(name.casefold().removesuffix(".0").split())
+        if "e+" in key and is_number(key):  # a number that a spreadsheet has rewritten
+            key = as_text(number(key, "."))
         if seen.setdefault(key, name) is not name:
             twins.append(f"{shown(seen[key])} and {shown(name)}")
     if twins:

@@ -92,15 +92,17 @@ def _sections(text: str, log: Log) -> Sections:
 def _table(sections: Sections, layouts: dict[str, tuple[str, int]]) -> Table:
     """The lines of several sections, in the order of the file, with their section as `type`."""
     records, numbers = [], []
-    for number, words, section in sorted(
-        (*row, name) for name in layouts for row in sections[name]
-    ):
+    lines = sorted((*row, name) for name in layouts for row in sections[name])
+    for number, words, section in lines:
         columns, needed = layouts[section][0].split(), layouts[section][1]
         if len(words) < needed:
             raise InputError(
                 f"line {number}: {section[:-1]} {shown(words[0])} has no {columns[len(words)]}; "
                 "a value is missing, or the file is cut off"
             )
+        # With a value left out, the minor loss, usually 0, slides into the place of the roughness.
+        if section == "pipes" and len(words) == 7 and words[5] == "0" and words[6].isalpha():
+            raise InputError(f"line {number}: a pipe lacks a value: {listed(words, 7)}")
         records.append({"type": section[:-1], **dict(zip(columns, words, strict=False))})
         numbers.append(number)
     defaults = {"length": "0"} if layouts is _LINKS else {}

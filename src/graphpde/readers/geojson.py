@@ -38,7 +38,7 @@ def read(value: Any, options: Options, log: Log) -> Network:
         if (columns := end_columns(links, options, log)) is None:
             raise no_ends(links)
         source, target = map(links.names, columns)
-        return replace(named_network(links, source, target, Table(0), []), lines=lines, crs=crs)
+        return replace(named_network(links, source, target), lines=lines, crs=crs)
     network = drawn_network(links, lines, crs, options, log)
     markers = {at: own[0] for at, found in enumerate(shapes) if (own := _of_kind("point", found))}
     return _with_markers(network, features, markers, log) if markers else network

@@ -33,8 +33,7 @@ class Nodes:
     def of(cls, graph: MetricGraph) -> Nodes:
         """The nodes of a graph that comes with no columns."""
         names = graph.vertices
-        table = Table(len(names), place=lambda row: f"vertex {shown(names[row])}")
-        return cls(table, names, np.arange(len(names)), graph.groups)
+        return cls(Table.blank("vertex", names), names, np.arange(len(names)), graph.groups)
 
     @property
     def vertex_groups(self) -> dict[str, Ints]:

@@ -20,8 +20,7 @@ def furnish(graph: MetricGraph, **given: Any) -> MetricGraph:
     options.refuse_others(FOR_GRAPHS, "a finished graph")
     if all(getattr(options, name) is None for name in FOR_GRAPHS):
         return graph
-    edges = Table(len(graph.edges), place=lambda edge: f"edge {shown(graph.edges[edge])}")
-    graph = with_edge_data(graph, edges, None, options, log)
+    graph = with_edge_data(graph, Table.blank("edge", graph.edges), None, options, log)
     graph = with_selected_conditions(
         graph, Nodes.of(graph), options.conditions or {}, options.parameters or {}, log
     )

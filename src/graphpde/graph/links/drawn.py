@@ -35,7 +35,7 @@ def drawn_network(
     part, share = _parts(lines, frame, log)
     return Network(
         links=links.take(row),
-        nodes=Table(len(names), place=lambda at: f"vertex {shown(names[at])}"),
+        nodes=Table.blank("vertex", names),
         names=names,
         ends=ends,
         points=tips[first],

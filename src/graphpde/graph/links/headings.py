@@ -33,8 +33,8 @@ _UNITS = {
 _UNIT_OF = {word: unit for unit, words in _UNITS.items() for word in words.split()}
 _LINK = "(?:link|edge|pipe|line|branch|segment|seg|cable|road|street|section|arc|conduit|reach)"
 _LENGTH = "(?:length|len|leng|länge|laenge|longueur|longitud|lunghezza|lengte|comprimento)"
-_LENGTHS = [_LENGTH, _LINK + _LENGTH, f"{_LINK}?(?:distance|dist)", "mmlen|l(?=.)|(?=.)"]
-_GIS_LENGTHS = ["(?:shape|st|geom|shapest)" + _LENGTH]
+_LENGTHS = [_LENGTH, _LINK + _LENGTH, f"{_LINK}?(?:distance|dist)", "mmlen|l(?=.)"]
+_WEAK_LENGTHS = ["(?=.)", "(?:shape|st|geom|shapest)" + _LENGTH]
 _EDGE_NAMES = [f"{_LINK}(?:id|no|nr|number)", "id", f"{_LINK}?name", "label", "link|edge|pipe|line"]
 _EDGE_NAMES += ["key", "index", "lid|fid|objectid"]
 _AXES = {"lonlat": ("(?:longitude|lon|lng|long)", "(?:latitude|lat)"), "": ("x", "y", "z")}
@@ -74,17 +74,17 @@ def end_columns(headings: Sequence[str]) -> list[tuple[str, str]]:
     return [pair for _, pair in sorted(found)]
 
 
-def length_columns(headings: Sequence[str], *, gis: bool = True) -> list[str]:
+def length_columns(headings: Sequence[str], *, weak: bool = True) -> list[str]:
     """The columns that may hold lengths, the likeliest first. Two equally likely are refused.
 
-    With `gis`, the Shape_Length that a GIS derives from the geometry counts too.
+    `weak` admits a bare unit, which may be a milepost, and a Shape_Length, which may be in degrees.
     """
     units = "|".join(_UNIT_OF)
     found = []
     for heading in headings:
         unit = length_unit(heading)
         spellings = ["".join(words(heading)), "".join(words(bare(heading)))]
-        for rank, pattern in enumerate(_LENGTHS + _GIS_LENGTHS * gis):
+        for rank, pattern in enumerate(_LENGTHS + _WEAK_LENGTHS * weak):
             if any(re.fullmatch(f"(?:{pattern})(?:(?:in)?(?:{units}))?", s) for s in spellings):
                 found.append(((rank, ["", *_UNITS].index(unit)), heading))
                 break

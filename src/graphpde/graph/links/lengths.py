@@ -10,6 +10,7 @@ from graphpde.graph.links.frame import FARTHEST, Frame
 from graphpde.graph.links.log import Log, listed, shown
 from graphpde.graph.links.network import Network
 from graphpde.graph.links.options import Options
+from graphpde.graph.links.table import as_text
 
 
 def link_lengths(network: Network, frame: Frame, options: Options, log: Log) -> Floats:
@@ -37,10 +38,15 @@ def _length_column(network: Network, log: Log) -> str:
     """The likeliest column that holds anything, or else "geometry"."""
     links = network.links
     measurable = bool(len(network.lines.link)) or not np.isnan(network.points).all()
-    found = headings.length_columns(links.headings, gis=not measurable)
-    filled = [h for h in found if any(cell not in (None, "") for cell in links.cells(h))]
+    found = headings.length_columns(links.headings, weak=not measurable)
+    filled = [h for h in found if any(map(as_text, links.cells(h)))]
     if len(filled) > 1:
         log.note("other length columns", f"{listed(filled[1:])}, not used")
+    if filled and measurable and "" in (text := links.text(filled[0])):
+        raise InputError(
+            f"{links.place(text.index(''))}: {filled[0]!r} is missing; "
+            "to measure all lengths instead, set the option length to geometry"
+        )
     if filled or measurable:
         return (*filled, "geometry")[0]
     if found:

@@ -25,12 +25,12 @@ class Network:
 
     Link i runs between the nodes `ends[i]`, and node j is called `names[j]`. `points` (nodes, 2 or
     3) are NaN where unknown, in the `crs` that the file declares. `directed` is None if the file
-    does not say. `groups` hold the nodes that selectors such as "reservoirs" stand for. Only
-    a file that graphpde wrote states `sigma` per node, and has `presets` for the options.
+    does not say. `groups` hold the nodes that selectors such as "reservoirs" stand for. Only a file
+    that graphpde wrote states `sigma` per node, and has `presets` for the options.
 
     If `drawn`, the nodes are the ends of the `lines`. A link may then be one `part` (from 1) of a
-    row of the file, with that `share` of the row's length; part 0 is the whole row. A
-    pump has the share 0, so that no option gives it a length.
+    row of the file, with that `share` of the row's length; part 0 is the whole row. A pump has the
+    share 0, so that no option gives it a length.
     """
 
     links: Table
@@ -53,19 +53,23 @@ class Network:
 
 
 def named_network(
-    links: Table, source: list[str], target: list[str], nodes: Table, names: list[str]
+    links: Table,
+    source: list[str],
+    target: list[str],
+    nodes: Table | None = None,
+    names: Sequence[str] = (),
 ) -> Network:
     """The network of links that name their ends. If no nodes are declared, the links imply them."""
     limits.EDGES.check(links.size, "the network")
     mentions = list(chain.from_iterable(zip(source, target, strict=True)))
-    if names:
+    if nodes is not None and names:
         ends = look_up(mentions, distinct(names, nodes, "node")).reshape(-1, 2)
     else:
         first_mention: dict[str, int] = {}
         first = np.fromiter(map(first_mention.setdefault, mentions, count()), np.int64)
         ends = (np.cumsum(first == np.arange(len(first))) - 1)[first].reshape(-1, 2)
         names = list(first_mention)
-        nodes = Table(len(names), place=lambda row: f"vertex {shown(names[row])}")
+        nodes = Table.blank("vertex", names)
     if (ends < 0).any():
         name = mentions[at := int(ends.argmin())]
         hint = suggestion(name, names)

@@ -53,6 +53,12 @@ class Table:
 
         return cls(len(records), [key for key in keys if isinstance(key, str)], cells, place)
 
+    @classmethod
+    def blank(cls, kind: str, names: Sequence[str]) -> Table:
+        """A table without columns, with a row for each named vertex or edge."""
+        size = len(names)
+        return cls(size, (), lambda _: [None] * size, lambda row: f"{kind} {shown(names[row])}")
+
     def take(self, rows: Ints) -> Table:
         """The table of these rows, in this order."""
 
