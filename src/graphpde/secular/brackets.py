@@ -70,7 +70,7 @@ def isolated(
     while len(brackets):
         low, high = brackets["low"]["k"], brackets["high"]["k"]
         modes = brackets["stop"] - brackets["first"]
-        tight = high - low < np.maximum(1e-7 * resolution(high, longest), 1e-12 * high)
+        tight = high - low < np.maximum(1e-6 * resolution(high, longest), 1e-12 * high)
         clusters.append(brackets.compress(tight))
         singles.append(brackets.compress(~tight & (modes == 1)))
         crowded = ~tight & (modes > 1)

@@ -42,7 +42,7 @@ class Counter:
         sample, series = (_wide, WIDE_SERIES) if wide else (_narrow, NARROW_SERIES)
 
         def work(piece: slice) -> None:
-            scratch = np.empty((4, WIDTH))
+            scratch = np.empty((3, WIDTH))
             sample(self.matrix, lanes[piece], series, self.room(wide), scratch, samples[piece])
             self.progress(lanes[piece].size)
 
@@ -72,23 +72,17 @@ def _sample(
     scratch: Floats,
     out: np.ndarray,
 ) -> None:
-    vertices = matrix.pattern.first[-1]
-    power = len(matrix.ends) - vertices  # f has about this power of k near 0
+    power = len(matrix.ends) - matrix.pattern.first[-1]  # f has about this power of k near 0
     for batch in range(len(k)):
-        # Scaling Λ by a hash of k changes no sign, and makes the rounding errors at neighbouring
-        # k independent, so that comparing samples reveals them.
-        for lane in range(WIDTH):
-            bits = np.float64(k[batch, lane]).view(np.uint64) * np.uint64(0x9E3779B97F4A7C15)
-            scratch[0, lane] = 1.0 + (bits >> np.uint64(12)) * 2.0**-52
-        tally = factor(matrix, widen(load(k, batch), 0.0), load(scratch, 0), series, values)
-        store(scratch, 1, tally[0])
-        store(scratch, 2, tally[1])
-        store(scratch, 3, tally[2])
+        tally = factor(matrix, widen(load(k, batch), 0.0), series, values)
+        store(scratch, 0, tally[0])
+        store(scratch, 1, tally[1])
+        store(scratch, 2, tally[2])
         for lane in range(WIDTH):
             sample = out[batch, lane]
-            sample.k, sample.count = k[batch, lane], scratch[1, lane]
-            smooth = vertices * math.log2(scratch[0, lane]) + power * math.log2(sample.k)
-            sample.level = scratch[3, lane] - smooth + math.log2(scratch[2, lane])
+            sample.k, sample.count = k[batch, lane], scratch[0, lane]
+            sample.level = scratch[2, lane] - power * math.log2(sample.k)
+            sample.level += math.log2(scratch[1, lane])
 
 
 @kernel

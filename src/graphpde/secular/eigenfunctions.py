@@ -1,9 +1,10 @@
 """Orthonormal eigenfunctions for known wavenumbers, by Rayleigh quotient iteration.
 
-Each mode iterates at its own k, and modes with nearly equal k are made orthonormal after each step.
-The result is checked against the vertex conditions, which the iteration never uses directly.
+Each mode iterates at its own k; modes with nearly equal k form a cluster, which is made orthonormal
+after each step. The result is checked against the vertex conditions, in separate arithmetic.
 """
 
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
 
@@ -13,34 +14,33 @@ from graphpde.arrays import Floats, Ints
 from graphpde.errors import SolverError
 from graphpde.graph import MetricGraph
 from graphpde.secular.brackets import resolution
-from graphpde.secular.conditions import VertexConditions, vertex_conditions
 from graphpde.secular.counting import Counter
 from graphpde.secular.inverse_iteration import iterate
+from graphpde.secular.subspaces import orthonormalised, ritz_vectors
 from graphpde.secular.waves import Waves
 from graphpde.secular.work import progress
 
 AIM, TOLERANCE = 1e-12, 1e-10
 _OFFSET = 1e-14  # of the resolution: keeps the shift out of the rounding around a pole
 _MOST_STEPS = 12
-_BLOCK_VALUES = 2**17
+_BLOCK_VALUES = 2**16
 
 
 def eigenfunctions(graph: MetricGraph, count: Counter, first: int, k: Floats) -> Waves:
     """The modes from number `first` on, whose wavenumbers are k."""
     waves = zero_modes(graph, first, k)
-    conditions = vertex_conditions(graph)
-    zeros = int((k == 0).sum())
     near = np.maximum(1e-6 * resolution(k, graph.travel_times.max()), 1e-13 * k)
-    starts = zeros + np.flatnonzero(np.diff(k[zeros:], prepend=-np.inf) > near[zeros:])
-    block = max(64, _BLOCK_VALUES // len(graph.edges))
-    cuts = [*starts[np.diff(starts // block, prepend=-1) > 0], len(k)]
+    gaps = np.diff(k, prepend=0.0, append=2 * k[-1:])
+    starts = np.flatnonzero(gaps[:-1] > near[: len(gaps) - 1])
+    bounds = np.append(starts, len(k))
+    block = max(32, _BLOCK_VALUES // len(graph.edges))
+    cuts = [*np.flatnonzero(np.diff(starts // block, prepend=-1)), len(starts)]
     with progress(len(k), "eigenfunctions") as advance:
         count = replace(count, progress=lambda steps: advance(steps / 2))
         for start, stop in pairwise(cuts):
-            clusters = starts[slice(*np.searchsorted(starts, [start, stop]))]
-            found = _converged(conditions, count, k[start:stop], np.diff(clusters, append=stop))
-            waves.remainder[start:stop] = found.remainder
-            waves.amplitudes[:, :, start:stop] = signed(found.amplitudes)
+            edges = bounds[start : stop + 1]
+            modes, apart = slice(edges[0], edges[-1]), np.minimum(gaps[edges[:-1]], gaps[edges[1:]])
+            waves[modes] = signed(_converged(graph, count, k[modes], np.diff(edges), apart))
     return waves
 
 
@@ -54,74 +54,56 @@ def zero_modes(graph: MetricGraph, first: int, k: Floats) -> Waves:
     return Waves(graph, k, np.zeros(len(k)), amplitudes)
 
 
-def signed(amplitudes: Floats) -> Floats:
+def signed(waves: Waves) -> Waves:
     """Each mode with the first sizeable one of A₁, A₂, ..., B₁, B₂, ... made positive."""
-    flat = amplitudes.reshape(-1, amplitudes.shape[-1])
+    flat = waves.amplitudes.reshape(-1, len(waves.k))
     size = abs(flat)
     leading = (size > 1e-3 * size.max(axis=0)).argmax(axis=0)
-    return amplitudes * np.sign(flat[leading, np.arange(len(leading))])
+    return replace(waves, amplitudes=waves.amplitudes * np.sign(flat[leading, range(len(leading))]))
 
 
-def _converged(conditions: VertexConditions, count: Counter, k: Floats, sizes: Ints) -> Waves:
-    """The eigenfunctions of consecutive clusters of the given sizes."""
-    graph = conditions.graph
+def _converged(graph: MetricGraph, count: Counter, k: Floats, sizes: Ints, apart: Floats) -> Waves:
+    """The eigenfunctions of consecutive clusters, given their sizes and distances from others."""
     waves = Waves(graph, k, np.zeros(len(k)), _random_start(graph, sizes))
-    unit = resolution(k, graph.travel_times.max())
+    unit, gap = resolution(k, graph.travel_times.max()), apart.repeat(sizes)
     impurity = np.full(len(k), 1e3)  # a bound on what a mode holds of other clusters' modes
-    error = np.full(len(sizes), np.inf)
+    violation, error = np.zeros(len(k)), np.full(len(sizes), np.inf)
     for step in range(_MOST_STEPS):
         unsettled = ~(error < AIM)
-        if not unsettled.any():
-            break
         active = np.flatnonzero(unsettled.repeat(sizes))
-        shift = waves.remainder[active] + _OFFSET * unit[active]
-        y, correction = iterate(graph, count, k[active], shift, waves.amplitudes[:, :, active])
-        stepped = Waves(graph, k[active], shift + correction, y)
-        independence = _orthonormalise(stepped, sizes[unsettled])
-        waves.remainder[active], waves.amplitudes[:, :, active] = stepped.remainder, y
-        impurity[active] *= abs(correction) / _gaps(k, sizes)[active] / independence**0.5
+        if not len(active):
+            break
         if step:
-            worst = np.maximum(
-                conditions.violation(stepped.k, *stepped.at_ends()), impurity[active]
+            for size, modes in _clusters(sizes, unsettled):
+                waves[modes] = ritz_vectors(waves[modes], size)
+        waves[active], corrections = iterate(count, waves[active], _OFFSET * unit[active])
+        impurity[active] *= abs(corrections) / gap[active]
+        for size, modes in _clusters(sizes, unsettled):
+            waves[modes], growth = orthonormalised(waves[modes], size)
+            impurity[modes] *= growth
+        if step:
+            # A mode is normalised at its shift, so a large correction spoils its norm.
+            violation[active] = np.maximum(
+                waves[active].violation(), abs(corrections) / unit[active]
             )
-            error[unsettled] = np.maximum.reduceat(
-                worst, np.cumsum(sizes[unsettled]) - sizes[unsettled]
-            )
-    drift = abs(waves.remainder) / k
-    if not (sound := (error.repeat(sizes) < TOLERANCE) & (drift < 2e-13)).all():
+            error = np.maximum.reduceat(np.maximum(violation, impurity), np.cumsum(sizes) - sizes)
+    sound = (error.repeat(sizes) < TOLERANCE) & (abs(waves.remainder) < 2e-13 * k)
+    if not sound.all():
         raise SolverError(
-            f"the eigenfunction at k = {k[sound.argmin()]:.16g} does not meet the vertex conditions "
-            f"to {TOLERANCE:g}; the graph's lengths, speeds or weights may span too many decades"
+            f"no eigenfunction at k = {k[sound.argmin()]:.16g} meets the vertex conditions to "
+            f"{TOLERANCE:g}; the graph's lengths, speeds or weights may span too many decades"
         )
     return waves
+
+
+def _clusters(sizes: Ints, chosen: np.ndarray) -> Iterator[tuple[int, Ints]]:
+    """Each size above one, with the modes of the chosen clusters of that size."""
+    for size in np.unique(sizes[chosen & (sizes > 1)]):
+        yield size, np.flatnonzero((chosen & (sizes == size)).repeat(sizes))
 
 
 def _random_start(graph: MetricGraph, sizes: Ints) -> Floats:
     """White noise: the same for the first mode of every cluster, for the second, and so on."""
     noise = np.random.default_rng(0).standard_normal((sizes.max(), len(graph.edges), 2)).T
     rank = np.arange(sizes.sum()) - (np.cumsum(sizes) - sizes).repeat(sizes)
-    return noise[:, :, rank] / np.sqrt(graph.weight * graph.lengths)[:, None]
-
-
-def _gaps(k: Floats, sizes: Ints) -> Floats:
-    """Per mode, the distance from its cluster to the nearest other."""
-    stops = np.cumsum(sizes)[:-1]
-    between = np.concatenate([k[:1], k[stops] - k[stops - 1], k[-1:]])
-    return np.minimum(between[:-1], between[1:]).repeat(sizes)
-
-
-def _orthonormalise(waves: Waves, sizes: Ints) -> Floats:
-    """Make each cluster orthonormal in place. Per mode, how independent its cluster was, to 1."""
-    independence = np.ones(len(waves.k))
-    for size in np.unique(sizes[sizes > 1]):
-        modes = np.flatnonzero(sizes.repeat(sizes) == size)
-        part = Waves(
-            waves.graph, waves.k[modes], waves.remainder[modes], waves.amplitudes[:, :, modes]
-        )
-        amplitudes, least = part.orthonormalised(size)
-        independence[modes] = least.repeat(size).clip(1e-14)
-        for _ in range(3):  # a pass leaves an overlap of 1e-16 / least
-            if least.min() < 0.01:
-                amplitudes, least = replace(part, amplitudes=amplitudes).orthonormalised(size)
-        waves.amplitudes[:, :, modes] = amplitudes
-    return independence
+    return (noise / np.sqrt(graph.weight * graph.lengths)[:, None]).take(rank, axis=2)

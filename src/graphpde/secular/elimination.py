@@ -11,10 +11,12 @@ from graphpde.secular.lanes import (
     exponent,
     fma,
     is_negative,
+    item,
     like,
     load,
     mantissa,
     narrow,
+    settled,
     store,
     widen,
 )
@@ -41,45 +43,47 @@ def _tallied(tally: Tally, count: Lanes, factor: Lanes) -> Tally:
 
 
 @inlined
-def factor(matrix: VertexMatrix, k: Lanes, scale: Lanes, series: Floats, values: Floats) -> Tally:
-    """Factor scale × Λ(k) in `values`. Return N(k) and |det(scale × Λ) Π sin θ|."""
-    tally = _assemble(matrix, k, scale, series, values)
+def factor(matrix: VertexMatrix, k: Lanes, series: Floats, values: Floats) -> Tally:
+    """Factor Λ(k) in `values`. Return N(k) and |det Λ Π sin θ|."""
+    tally = _assemble(matrix, k, series, values)
     for panel in range(len(matrix.pattern.first) - 1):
-        tally = _factor_panel(matrix.pattern, panel, values, tally)
-        _update_later_panels(matrix.pattern, panel, values)
+        start, top, width, height = _extent(matrix.pattern, panel)
+        if width == 1:  # most panels; this copy is compiled without its loops over the width
+            tally = _eliminate(matrix.pattern, start, top, 1, height, values, tally)
+        else:
+            tally = _eliminate(matrix.pattern, start, top, width, height, values, tally)
     return tally
 
 
 @inlined
-def _assemble(
-    matrix: VertexMatrix, k: Lanes, scale: Lanes, series: Floats, values: Floats
-) -> Tally:
+def _assemble(matrix: VertexMatrix, k: Lanes, series: Floats, values: Floats) -> Tally:
     for slot in range(len(values)):
         store(values, slot, 0.0)
-    tally = like(0.0, scale), like(1.0, scale), like(0.0, scale)
+    zero = like(0.0, narrow(k))
+    tally = zero, zero + 1.0, zero
     for edge in range(len(matrix.ends)):
         turns = k * widen(matrix.turns[edge, 0], matrix.turns[edge, 1])
         poles_below, half_sin, half_cos = half_angle(turns, series)
         twice = half_sin + half_sin
         sin = twice * half_cos
-        link = like(scale, sin) * matrix.impedance[edge] / sin
+        link = matrix.impedance[edge] / sin
         leak = -(link * twice * half_sin)
         add(values, matrix.slots[edge, 0], link)
         add(values, matrix.slots[edge, 1], leak)
         add(values, matrix.slots[edge, 2], leak)
         tally = _tallied(tally, poles_below, sin)
     for edge in matrix.delta_edges:
-        add(values, matrix.slots[edge, 1], scale / k * matrix.delta[edge, 0])
-        add(values, matrix.slots[edge, 2], scale / k * matrix.delta[edge, 1])
+        add(values, matrix.slots[edge, 1], matrix.delta[edge, 0] / k)
+        add(values, matrix.slots[edge, 2], matrix.delta[edge, 1] / k)
     return tally
 
 
 @inlined
 def _extent(pattern: Pattern, panel: int) -> tuple[int, int, int, int]:
     """A panel's first value, its first entry in `rows`, its width and its height."""
-    top = pattern.row_start[panel]
-    width = pattern.first[panel + 1] - pattern.first[panel]
-    return pattern.start[panel], top, width, pattern.row_start[panel + 1] - top
+    top = item(pattern.row_start, panel)
+    width = item(pattern.first, panel + 1) - item(pattern.first, panel)
+    return item(pattern.start, panel), top, width, item(pattern.row_start, panel + 1) - top
 
 
 @inlined
@@ -95,68 +99,80 @@ def _accumulate(values: Floats, slot: int, row: int, factors: int, terms: int) -
     total = load(values, slot)
     for p in range(terms):
         total = fma(load(values, row + p), load(values, factors + p), total)
+    total = settled(total)
     store(values, slot, total)
     return total
 
 
 @inlined
-def _factor_panel(pattern: Pattern, panel: int, values: Floats, tally: Tally) -> Tally:
-    """Complete the panel's own columns, and leave 1/d on its diagonal."""
-    start, _, width, height = _extent(pattern, panel)
-    factors = len(values) - 4 * PANEL_WIDTH
+def _eliminate(
+    pattern: Pattern, start: int, top: int, width: int, height: int, values: Floats, tally: Tally
+) -> Tally:
+    """Complete a panel's own columns, leaving 1/d on its diagonal, then pass its links on."""
+    scratch = len(values) - 4 * PANEL_WIDTH
     for j in range(width):
-        _take_factors(values, start, width, j, j, factors)
+        _take_factors(values, start, width, j, j, scratch)
         pivot = like(0.0, load(values, start))
         for i in range(j + 1, height):
             row = start + i * width
-            pivot += _accumulate(values, row + j, row, factors, j)
+            pivot += _accumulate(values, row + j, row, scratch, j)
         pivot = choose(pivot, pivot, _LEAST_PIVOT)
         store(values, start + j * width + j, 1.0 / pivot)
         tally = _tallied(tally, is_negative(pivot), pivot)
+
+    j = width
+    while j < height - 1:
+        columns = 4 if width > 1 and j + 4 < height else 1
+        for n in range(columns):
+            factors = scratch + n * PANEL_WIDTH
+            _take_factors(values, start, width, j + n, width, factors)
+            place = _place(pattern, top + j + n)
+            for i in range(j + n + 1, j + 4 if columns == 4 else height):
+                _accumulate(values, _slot(pattern, place, i), start + i * width, factors, width)
+        if columns == 4:
+            _update_four(pattern, top + j, j + 4, height, values, start, scratch, width)
+        j += columns
     return tally
 
 
 @inlined
-def _update_later_panels(pattern: Pattern, panel: int, values: Floats) -> None:
-    """Add the new links between the panel's later neighbours, four columns at a time."""
-    start, top, width, height = _extent(pattern, panel)
-    scratch = len(values) - 4 * PANEL_WIDTH
-    for corner in range(width, height - 1, 4):
-        below = corner + 4 if corner + 4 < height else height
-        for j in range(corner, min(below, height - 1)):
-            factors = scratch + (j - corner) * PANEL_WIDTH
-            _take_factors(values, start, width, j, width, factors)
-            for i in range(j + 1, below):
-                slot = _slot(pattern, top + j, i)
-                _accumulate(values, slot, start + i * width, factors, width)
-        for i in range(below, height):
-            _accumulate_four(pattern, top + corner, i, values, start + i * width, scratch, width)
+def _place(pattern: Pattern, entry: int) -> tuple[int, int]:
+    return item(pattern.column, entry), item(pattern.shift_start, entry)
 
 
 @inlined
-def _slot(pattern: Pattern, entry: int, i: int) -> int:
-    return pattern.column[entry] + pattern.shifts[pattern.shift_start[entry] + i]
+def _slot(pattern: Pattern, place: tuple[int, int], i: int) -> int:
+    return place[0] + item(pattern.shifts, place[1] + i)
 
 
 @inlined
-def _accumulate_four(
-    pattern: Pattern, entry: int, i: int, values: Floats, row: int, factors: int, terms: int
+def _update_four(
+    pattern: Pattern,
+    entry: int,
+    first_row: int,
+    height: int,
+    values: Floats,
+    start: int,
+    factors: int,
+    width: int,
 ) -> None:
-    """The innermost loop: each value of the row is loaded once for four sums in registers."""
-    slot_a, slot_b = _slot(pattern, entry, i), _slot(pattern, entry + 1, i)
-    slot_c, slot_d = _slot(pattern, entry + 2, i), _slot(pattern, entry + 3, i)
-    a, b = load(values, slot_a), load(values, slot_b)
-    c, d = load(values, slot_c), load(values, slot_d)
-    for p in range(terms):
-        link = load(values, row + p)
-        a = fma(link, load(values, factors + p), a)
-        b = fma(link, load(values, factors + p + PANEL_WIDTH), b)
-        c = fma(link, load(values, factors + p + 2 * PANEL_WIDTH), c)
-        d = fma(link, load(values, factors + p + 3 * PANEL_WIDTH), d)
-    store(values, slot_a, a)
-    store(values, slot_b, b)
-    store(values, slot_c, c)
-    store(values, slot_d, d)
+    """The innermost loop: each value of a row is loaded once, for four sums kept in registers."""
+    place_a, place_b = _place(pattern, entry), _place(pattern, entry + 1)
+    place_c, place_d = _place(pattern, entry + 2), _place(pattern, entry + 3)
+    for i in range(first_row, height):
+        slot_a, slot_b = _slot(pattern, place_a, i), _slot(pattern, place_b, i)
+        slot_c, slot_d = _slot(pattern, place_c, i), _slot(pattern, place_d, i)
+        a = b = c = d = like(0.0, load(values, start))
+        for p in range(width):
+            link = load(values, start + i * width + p)
+            a = fma(link, load(values, factors + p), a)
+            b = fma(link, load(values, factors + p + PANEL_WIDTH), b)
+            c = fma(link, load(values, factors + p + 2 * PANEL_WIDTH), c)
+            d = fma(link, load(values, factors + p + 3 * PANEL_WIDTH), d)
+        add(values, slot_a, a)
+        add(values, slot_b, b)
+        add(values, slot_c, c)
+        add(values, slot_d, d)
 
 
 @inlined

@@ -47,7 +47,7 @@ def batched(values: Floats) -> Floats:
     """A copy with the last axis cut into (batches, WIDTH), filled up with its last value."""
     size = values.shape[-1]
     taken = np.minimum(np.arange(size + -size % WIDTH), size - 1)
-    return values.take(taken, axis=-1).reshape(*values.shape[:-1], -1, WIDTH)
+    return values.take(taken, axis=-1).reshape(*values.shape[:-1], len(taken) // WIDTH, WIDTH)
 
 
 def _operand(context: Any, builder: Any, value: Any, kind: Any, wanted: LanesType) -> Any:
@@ -115,6 +115,12 @@ def choose(flag: Lanes, nonzero: Lanes, zero: Lanes) -> Lanes:
     """One of two values, lane by lane, according to the flag."""
     leading = flag.high if isinstance(flag, Pair) else flag
     return zero.where(leading.compare("=="), nonzero)
+
+
+@_operation
+def settled(value: Lanes) -> Lanes:
+    """The result of a chain of `fma`, made fit to be a factor even if its terms cancelled."""
+    return value.settled() if isinstance(value, Pair) else value
 
 
 def like(value: Lanes, example: Lanes) -> Lanes:
@@ -194,6 +200,16 @@ def _store(_: Any, array: Any, index: Any, value: Any) -> Any:
 
 
 @intrinsic
+def _item(_: Any, array: Any, index: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        data = context.make_array(array)(context, builder, values[0]).data
+        return builder.load(builder.gep(data, [values[1]], inbounds=True))
+
+    assert array.layout == "C"
+    return array.dtype(array, types.intp), emit
+
+
+@intrinsic
 def _widen(_: Any, high: Any, low: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         typed = zip(values, signature.args, strict=True)
@@ -204,4 +220,5 @@ def _widen(_: Any, high: Any, low: Any) -> Any:
 
 load: Callable[[Floats, Any], Lanes] = _load
 store: Callable[[Floats, Any, Lanes], None] = _store
+item: Callable[[np.ndarray, Any], Any] = _item  # array[index], less the test for index < 0
 widen: Callable[[Lanes, Lanes], Lanes] = _widen

@@ -14,7 +14,7 @@ from graphpde.arrays import Floats, Ints
 from graphpde.checks import positive, whole_number
 from graphpde.errors import GraphpdeWarning, InputError, suggestion
 from graphpde.graph import MetricGraph
-from graphpde.secular.eigenfunctions import eigenfunctions, signed, zero_modes
+from graphpde.secular.eigenfunctions import eigenfunctions, zero_modes
 from graphpde.secular.scan import scan
 from graphpde.secular.search import Solver
 from graphpde.secular.waves import Waves
@@ -137,7 +137,4 @@ def _by_scanning(counted: ExactModes) -> ExactModes:
             GraphpdeWarning,
             stacklevel=4,
         )
-    waves = Waves(
-        graph, found, np.zeros(len(found)), signed(amplitudes) if len(found) else amplitudes
-    )
-    return replace(counted, k=found, scanned=waves)
+    return replace(counted, k=found, scanned=Waves(graph, found, np.zeros(len(found)), amplitudes))

@@ -89,39 +89,42 @@ class Pair:
     high: Register
     low: Register
 
-    @staticmethod
-    def _settled(large: Register, small: Register) -> Pair:
-        total = large + small
-        return Pair(total, small - (total - large))
+    def settled(self) -> Pair:
+        """The same number, with all that fits moved into `high`."""
+        total = self.high + self.low
+        return Pair(total, self.low - (total - self.high))
 
     def _rough_product(self, other: Pair) -> Pair:
         product = self.high * other.high
         error = self.high.fma(other.high, -product)
         return Pair(product, self.high.fma(other.low, self.low.fma(other.high, error)))
 
-    def __add__(self, other: Pair) -> Pair:
+    def _rough_sum(self, other: Pair) -> Pair:
         total = self.high + other.high
         part = total - self.high
         error = (self.high - (total - part)) + (other.high - part)
-        return Pair._settled(total, error + (self.low + other.low))
+        return Pair(total, self.low + (error + other.low))
+
+    def __add__(self, other: Pair) -> Pair:
+        return self._rough_sum(other).settled()
 
     def __sub__(self, other: Pair) -> Pair:
         return self + -other
 
     def __mul__(self, other: Pair) -> Pair:
-        product = self._rough_product(other)
-        return Pair._settled(product.high, product.low)
+        return self._rough_product(other).settled()
 
     def __truediv__(self, other: Pair) -> Pair:
         first = self.high / other.high
         rest = (-first).fma(other.low, (-first).fma(other.high, self.high) + self.low)
-        return Pair._settled(first, rest / other.high)
+        return Pair(first, rest / other.high).settled()
 
     def __neg__(self) -> Pair:
         return Pair(-self.high, -self.low)
 
     def fma(self, factor: Pair, term: Pair) -> Pair:
-        return self._rough_product(factor) + term
+        """Not settled: a long sum needs that only once, at its end."""
+        return term._rough_sum(self._rough_product(factor))
 
     def where(self, mask: Any, otherwise: Pair) -> Pair:
         return Pair(self.high.where(mask, otherwise.high), self.low.where(mask, otherwise.low))

@@ -1,20 +1,20 @@
 """The paper's algorithm: scan the reciprocal condition number of M(k) and polish its minima.
 
-It costs a dense factorisation for each sample and misses modes closer than the step.
+It costs a dense factorisation for each sample, and misses modes that are closer than its step.
 """
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from graphpde import limits
 from graphpde.arrays import Floats
 from graphpde.errors import InputError
 from graphpde.graph import MetricGraph
-from graphpde.secular.conditions import VertexConditions, vertex_conditions
+from graphpde.secular.eigenfunctions import signed
+from graphpde.secular.secular_matrix import SecularMatrix, secular_matrix
+from graphpde.secular.subspaces import orthonormalised
 from graphpde.secular.waves import Waves
 
 STEPS_PER_SPACING = 100
@@ -25,50 +25,44 @@ def rcond(graph: MetricGraph, k: ArrayLike) -> Floats:
     points = np.asarray(k, float)
     if not (np.isfinite(points) & (points >= 0)).all():
         raise InputError("rcond needs finite k that are not negative")
-    conditions = _dense_conditions(graph)
-    return np.reshape([_rcond(point, conditions) for point in points.ravel()], points.shape)
+    matrix = secular_matrix(graph)
+    return np.reshape([_rcond(point, matrix) for point in points.ravel()], points.shape)
 
 
 def scan(graph: MetricGraph, low: float, high: float) -> Iterator[Waves]:
     """The eigenspaces found with low ≤ k < high, in ascending order of k > 0."""
     from scipy.optimize import minimize_scalar
 
-    conditions = _dense_conditions(graph)
+    matrix = secular_matrix(graph)
     step = math.pi / graph.travel_times.sum() / STEPS_PER_SPACING
     recent = [0.0, 0.0]
     for point in range(max(int(low / step) - 2, 0), int(high / step) + 3):
-        here = _rcond(point * step, conditions)
+        here = _rcond(point * step, matrix)
         if recent[0] > recent[1] < here:
             bracket = tuple(step * np.arange(point - 2, point + 1))
-            k = minimize_scalar(_rcond, bracket, args=(conditions,), method="golden", tol=3e-16).x
-            if low <= k < high and (space := _null_space(conditions, k)):
+            k = minimize_scalar(_rcond, bracket, args=(matrix,), method="golden", tol=3e-16).x
+            if low <= k < high and (space := _null_space(graph, matrix(k), k)) is not None:
                 yield space
         recent = [recent[1], here]
 
 
-def _dense_conditions(graph: MetricGraph) -> VertexConditions:
-    limits.SCANNED_EDGES.check(len(graph.edges), "rcond")
-    return vertex_conditions(graph)
-
-
-def _rcond(k: float, conditions: VertexConditions) -> float:
+def _rcond(k: float, matrix: SecularMatrix) -> float:
     from scipy.linalg import lapack
 
     if k == 0:
         return 0.0
-    matrix = conditions.matrix(k)
-    norm = lapack.dlange("1", matrix)
-    factors, _, singular = lapack.dgetrf(matrix, overwrite_a=True)
+    entries = matrix(k)
     # On a circle all of M vanishes at a mode, which a condition number alone would not show.
-    return 0.0 if singular else lapack.dgecon(factors, max(norm, 1.0))[0]
+    norm = max(lapack.dlange("1", entries), 1.0)
+    factors, _, singular = lapack.dgetrf(entries, overwrite_a=True)
+    return 0.0 if singular else lapack.dgecon(factors, norm)[0]
 
 
-def _null_space(conditions: VertexConditions, k: float) -> Waves | None:
+def _null_space(graph: MetricGraph, entries: Floats, k: float) -> Waves | None:
     """The orthonormal null space of M(k), if it is singular to the rounding of k."""
-    graph = conditions.graph
-    _, singular_values, vectors = np.linalg.svd(conditions.matrix(k))
+    _, singular_values, vectors = np.linalg.svd(entries)
     null = vectors[singular_values < 1e-14 * max(10, k * graph.travel_times.max())]
     if not (size := len(null)):
         return None
     waves = Waves(graph, np.full(size, k), np.zeros(size), null.reshape(size, -1, 2).T)
-    return replace(waves, amplitudes=waves.orthonormalised(size)[0])
+    return signed(orthonormalised(waves, size)[0])

@@ -11,14 +11,14 @@ from graphpde.arrays import Floats, Ints
 from graphpde.errors import InputError, SolverError
 from graphpde.graph import MetricGraph
 from graphpde.secular.brackets import isolated, octaves
-from graphpde.secular.clusters import cluster_roots
 from graphpde.secular.counting import Counter
-from graphpde.secular.roots import simple_roots
+from graphpde.secular.proof import proven
+from graphpde.secular.roots import estimates
 from graphpde.secular.vertex_matrix import vertex_matrix
 from graphpde.secular.work import PIECE, in_threads, progress
 
 HIGHEST_MODE = 10**13  # beyond it, neighbouring modes are a few roundings of k apart
-_SAMPLES_PER_MODE = 9
+_SAMPLES_PER_MODE = 8
 _BLOCK = 8192  # modes found together: their searches fit in the processor's cache
 
 
@@ -91,14 +91,8 @@ class Solver:
     def _block(self, count: Counter, modes: range) -> Floats:
         brackets = octaves(count, self.spacing, self.zero_modes, modes)
         singles, clusters = isolated(count, brackets, modes, self.graph.travel_times.max())
-        roots, bounds = simple_roots(count, singles)
-        k = np.full(len(modes), np.nan)
-        k[singles["first"] - modes.start] = roots
-        doubtful = np.isnan(roots)
-        if len(clusters) or doubtful.any():
-            hard = np.concatenate([singles[doubtful], clusters])
-            edges = np.column_stack([clusters["low"]["k"], clusters["high"]["k"]])
-            bounds = np.concatenate([bounds[doubtful], edges])
-            found, roots = cluster_roots(count, bounds, hard["first"], hard["stop"], modes)
-            k[found - modes.start] = roots
-        return k
+        guesses = estimates(count, singles)
+        lows = np.concatenate([guesses, clusters["low"]["k"]])
+        highs = np.concatenate([guesses, clusters["high"]["k"]])
+        first, stop = (np.concatenate([singles[end], clusters[end]]) for end in ("first", "stop"))
+        return proven(count, np.column_stack([lows, highs]), first, stop, modes)

@@ -47,8 +47,7 @@ def vertex_matrix(graph: MetricGraph) -> VertexMatrix:
     pattern = analyse(ground, u, v)
     grounded = pattern.slots(number, np.full_like(number, ground))
 
-    impedance = graph.weight * graph.speed
-    unit = 2.0 ** np.round(np.log2(impedance).mean())
+    unit = 2.0 ** np.round(np.log2(graph.impedance).mean())
     delta = (graph.delta / graph.degree / unit)[np.column_stack([graph.source, graph.target])]
     return VertexMatrix(
         pattern,
@@ -57,7 +56,7 @@ def vertex_matrix(graph: MetricGraph) -> VertexMatrix:
             [pattern.slots(u, v), grounded[graph.source], grounded[graph.target]]
         ),
         turns=half_turns(graph.lengths, graph.speed),
-        impedance=impedance / unit,
+        impedance=graph.impedance / unit,
         delta=delta,
         delta_edges=np.flatnonzero(delta.any(axis=1)),
     )

@@ -1,12 +1,14 @@
-"""Functions that are one sinusoid on each edge, and their inner products."""
+"""Functions that are one sinusoid on each edge."""
+
+from __future__ import annotations
 
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import sparse
 
 from graphpde.arrays import Floats, Ints
 from graphpde.graph import MetricGraph
-from graphpde.secular.brackets import resolution
 from graphpde.secular.phases import half_turns, sinusoids, wide_batches
 
 
@@ -23,12 +25,19 @@ class Waves:
     remainder: Floats
     amplitudes: Floats
 
+    def __getitem__(self, modes: Ints) -> Waves:
+        amplitudes = self.amplitudes.take(modes, axis=2)
+        return Waves(self.graph, self.k[modes], self.remainder[modes], amplitudes)
+
+    def __setitem__(self, modes: Ints | slice, waves: Waves) -> None:
+        self.remainder[modes], self.amplitudes[:, :, modes] = waves.remainder, waves.amplitudes
+
     def values(self, edge: Ints, x: Floats, slope: bool = False) -> Floats:
         """The values at points, or the slopes in units of k/c; shape (points, modes)."""
         if not (len(edge) and len(self.k)):
             return np.zeros((len(edge), len(self.k)))
         used, row = np.unique(edge, return_inverse=True)
-        a, b = self.amplitudes[:, used]
+        a, b = self.amplitudes if len(used) == len(self.graph.edges) else self.amplitudes[:, used]
         turns = half_turns(x, self.graph.speed[edge])
         k = wide_batches(self.k, self.remainder)
         return sinusoids(k, -b, a, row, turns) if slope else sinusoids(k, a, b, row, turns)
@@ -38,38 +47,21 @@ class Waves:
         edge, x = np.arange(len(self.graph.edges)), fraction * self.graph.lengths
         return self.values(edge, x), self.values(edge, x, slope=True)
 
-    def at_ends(self) -> tuple[Floats, Floats]:
-        """The values and slopes at all the sources, then all the targets."""
-        values, slopes = self.across(1.0)
-        return np.vstack([self.amplitudes[1], values]), np.vstack([self.amplitudes[0], slopes])
+    def mismatch(self) -> tuple[Floats, Floats]:
+        """How far each end is from its vertex's condition, and its v + s; shape (ends, modes).
 
-    def orthonormalised(self, size: int) -> tuple[Floats, Floats]:
-        """Amplitudes that are orthonormal within each run of `size` modes, changed the least.
-
-        Also, per run, the least eigenvalue of the Gram matrix: near 0 if the run was dependent.
-        """
-        eigenvalues, vectors = np.linalg.eigh(self._gram(size))
-        scale = eigenvalues.clip(1e-14 * eigenvalues[:, -1:]) ** -0.5
-        inverse_root = (vectors * scale[:, None]) @ vectors.mT
-        runs = self.amplitudes.reshape(-1, len(self.k) // size, size).transpose(1, 0, 2)
-        mixed = (runs @ inverse_root).transpose(1, 0, 2)
-        return mixed.reshape(self.amplitudes.shape), eigenvalues[:, 0]
-
-    def _gram(self, size: int) -> Floats:
-        """Inner products within runs of nearly equal k, to second order in their differences.
-
-        About an edge's middle a wave is P cos + Q sin, whose two parts are orthogonal there.
+        The ends are the sources, then the targets. With value v, outward slope s and z = w c, the
+        conditions hold exactly when every v equals Σ z (v + s) / (Σ z + σ/k) over its vertex.
         """
         graph = self.graph
-        middle = np.stack(self.across(0.5))
-        sinc = np.sinc(np.outer(graph.travel_times, self.k) / np.pi)
-        weighted = middle * [1 + sinc, 1 - sinc] * (graph.weight * graph.lengths / 2)[:, None]
-        left, right = (
-            part.reshape(-1, len(self.k) // size, size).transpose(1, 0, 2)
-            for part in (weighted, middle)
-        )
-        gram = np.ascontiguousarray(left).mT @ np.ascontiguousarray(right)
-        # Farther apart than this, the formula errs by more than the modes overlap.
-        k, rest = self.k.reshape(-1, size, 1), self.remainder.reshape(-1, size, 1)
-        near = abs(k - k.mT + (rest - rest.mT)) < 1e-5 * resolution(k, graph.travel_times.max())
-        return (gram + gram.mT) / 2 * near
+        at_targets, slopes = self.across(1.0)
+        values = np.vstack([self.amplitudes[1], at_targets])
+        arriving = values + np.vstack([self.amplitudes[0], -slopes])
+        vertex, z = np.concatenate([graph.source, graph.target]), np.tile(graph.impedance, 2)
+        gather = sparse.csc_array((z, vertex, np.arange(len(z) + 1)))
+        admittance = np.bincount(vertex, z)[:, None] + graph.sigma[:, None] / self.k
+        return values - (gather @ arriving / admittance)[vertex], arriving
+
+    def violation(self) -> Floats:
+        """Per mode, the worst mismatch against the largest amplitude."""
+        return abs(self.mismatch()[0]).max(axis=0) / abs(self.amplitudes).max(axis=(0, 1))
