@@ -24,7 +24,7 @@ _EPS = np.finfo(float).eps
 # Chebyshev's extreme points include a panel's ends, so no jump can hide between two panels.
 _PLACES = (1 - np.cos(np.linspace(0, np.pi, DEGREE + 1))) / 2
 _TO_SERIES = np.linalg.inv(legendre(_PLACES, DEGREE)).T
-_FIRST_PANELS_PER_EDGE = 512
+_FIRST_PANELS_PER_EDGE = 2048
 _PANELS_PER_ROUND = 2**16
 _ROUNDS = 120  # enough to close in on 1 / √x
 
@@ -87,7 +87,7 @@ class Data:
     @property
     def integral(self) -> Floats:
         """Per component, Σ w ∫ f dx."""
-        return np.bincount(self.panels.component, self.panels.volume * self.series[:, 0])
+        return self.panels.integrate(self.series[:, 0])
 
     @property
     def norm(self) -> float:
@@ -144,8 +144,7 @@ def resolve(graph: MetricGraph, given: ProfileLike | None, name: str) -> Data:
     edge, left, right, series = map(np.concatenate, zip(*_refine(sample, start), strict=True))
     order = np.lexsort((left, edge))
     panels, series = Mesh(graph, edge[order], left[order], right[order]), series[order]
-    size = _size(panels, series)
-    error = np.bincount(panels.component, panels.volume * _tail(series))
+    size, error = _size(panels, series), panels.integrate(_tail(series))
     if error.sum() > 1e-9 * size.sum():
         worst = np.argmax(panels.volume * _tail(series))
         warnings.warn(
@@ -173,7 +172,7 @@ def _refine(sample: Sampler, mesh: Mesh) -> Iterator[tuple[Ints, Floats, Floats,
         # Rounding x alone moves f by ε x f′. At a jump, this ends the halving a few roundings wide.
         noise = np.abs(values).max(axis=1) + np.ptp(values, axis=1) * mesh.right / mesh.width
         done = (tail <= 16 * _EPS * noise) | (tail * mesh.width <= _EPS / 1024 * area[component])
-        allowance -= 2 * np.count_nonzero(~done)
+        allowance -= 2 * int((~done).sum())
         if allowance < 0 or not remaining:
             done[:] = True
         yield mesh.edge[done], mesh.left[done], mesh.right[done], series[done]
@@ -191,5 +190,4 @@ def _tail(series: Floats) -> Floats:
 
 def _size(panels: Mesh, series: Floats) -> Floats:
     places, weights = gauss(4)
-    magnitude = np.abs(series @ legendre(places, DEGREE).T) @ weights
-    return np.bincount(panels.component, panels.volume * magnitude)
+    return panels.integrate(np.abs(series @ legendre(places, DEGREE).T) @ weights)

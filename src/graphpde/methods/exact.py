@@ -45,9 +45,8 @@ def exact_poisson(source: Data) -> tuple[PanelBasis, Floats, System]:
 
     slope = ((vertex[graph.target] - vertex[graph.source]) / graph.lengths - chord)[panels.edge]
     _add_line(series, vertex[graph.source][panels.edge] + slope * panels.left, slope * panels.width)
-    component, volume = panels.component, panels.volume
-    means = np.bincount(component, volume * series[:, 0]) / np.bincount(component, volume)
-    series[:, 0] -= (means * graph.floating)[component]
+    means = panels.integrate(series[:, 0]) / panels.integrate(1.0)
+    series[:, 0] -= (means * graph.floating)[panels.component]
     return PanelBasis(panels, np.full(len(panels), DEGREE + 2)), series.ravel(), system
 
 

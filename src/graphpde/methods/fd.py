@@ -166,4 +166,4 @@ def _assemble(mesh: Mesh, stencil: str) -> tuple[NodalBasis, System]:
 def _trapezoid(mesh: Mesh, values: Floats | float) -> Floats:
     """Per joint, ½ Σ w Δx f over the cells that meet there, from f (cells, 2) at their ends."""
     shares = np.broadcast_to(mesh.volume[:, None] / 2 * values, mesh.joints.shape)
-    return np.bincount(mesh.joints.ravel(), shares.ravel())
+    return np.bincount(mesh.joints.ravel(), shares.ravel()).astype(float)

@@ -21,7 +21,7 @@ def gauss(count: int) -> tuple[Floats, Floats]:
 
 def legendre(places: Floats, degree: int) -> Floats:
     """P_0 ... P_degree along a new last axis, at places in [0, 1]."""
-    return legvander(2 * places - 1, degree)
+    return np.asarray(legvander(2 * places - 1, degree), float)
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +31,7 @@ class LegendreBasis:
     mesh: Mesh
     degrees: Ints
 
-    grid = "2p + 3 equally spaced points on each element, both its ends included"
+    grid = "4p + 5 equally spaced points on each element, both its ends included"
 
     @property
     def graph(self) -> MetricGraph:
@@ -48,7 +48,7 @@ class LegendreBasis:
 
     @property
     def nodes(self) -> tuple[Ints, Floats]:
-        mesh, parts = self.mesh, 2 * self.degrees + 2
+        mesh, parts = self.mesh, 4 * self.degrees + 4
         cell, place = ragged_range(parts + 1)
         # A joint belongs to the cell after it, so the cell before stops one rounding short.
         end = np.where(mesh.last, mesh.right, np.nextafter(mesh.right, 0))[cell]

@@ -72,6 +72,10 @@ class Mesh:
         joints[last, 1] = graph.target
         return joints
 
+    def integrate(self, means: Floats | float) -> Floats:
+        """Per component, Σ w ∫ f dx, from the mean of f on each cell."""
+        return np.bincount(self.component, self.volume * means).astype(float)
+
     def locate(self, edge: Ints, x: Floats) -> tuple[Ints, Floats]:
         """Each point's cell, and its place in [0, 1] there. A joint goes to the cell after it."""
         cell = np.searchsorted(self._keys, edge + 1j * x, side="right") - 1

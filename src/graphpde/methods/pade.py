@@ -13,7 +13,7 @@ from math import ceil, comb, lgamma, perm
 import numpy as np
 
 from graphpde import limits
-from graphpde.arrays import Floats, Ints
+from graphpde.arrays import Floats, Ints, Mask
 from graphpde.methods.interface import Motion
 from graphpde.methods.mesh import Mesh
 from graphpde.methods.system import Solver, System
@@ -21,6 +21,7 @@ from graphpde.methods.telegrapher import Telegrapher
 
 _STAGES = 8
 _DEAD = 35  # oscillation is below rounding after this many decay times
+_GONE = 1e-13  # share of the data below which a damped solution is only the error of the steps
 _DAMPING_STEPS = 8  # so many [7/8] steps match exp(−λt) to 1e-13, for every λ at once
 
 
@@ -29,10 +30,12 @@ class Pace:
     """Steps for α = 1 that carry a wave more truly than the mesh does.
 
     `usual` suits the ordinary cells; `finest` suits the edges much shorter than h as well.
+    `crossing` is the time to run along every edge.
     """
 
     usual: float
     finest: float
+    crossing: float
 
     @classmethod
     def of(cls, mesh: Mesh, degrees: Ints) -> "Pace":
@@ -44,7 +47,8 @@ class Pace:
         steps = np.array(ratios)[degrees - 1] * mesh.width / mesh.graph.speed[mesh.edge]
         widest = np.zeros(mesh.graph.components)
         np.maximum.at(widest, mesh.component, mesh.width)
-        return cls(steps[mesh.width > widest[mesh.component] / 3].min(), steps.min())
+        ordinary = mesh.width > widest[mesh.component] / 3
+        return cls(steps[ordinary].min(), steps.min(), mesh.graph.travel_times.sum())
 
     def step(self, system: System, equation: Telegrapher, u: Floats, v: Floats) -> float:
         """The longest step while the solution oscillates."""
@@ -67,33 +71,49 @@ def pade(
     pace: Pace,
     dt: float = np.inf,
 ) -> Motion:
-    """Steps of at most dt that end on each output time."""
-    calm = _DEAD / equation.decay if equation.decay else np.inf
-    stops = np.union1d(times, [min(calm, times[-1])])
-    spans, ringing = np.diff(stops, prepend=0), stops <= calm
-    # Powers of two, so that evenly spaced outputs need only a few factorisations.
-    share = np.divide(spans, stops, out=np.zeros(len(stops)), where=stops > 0)
-    counts = 2 ** np.ceil(np.log2(np.maximum(_DAMPING_STEPS * share, 1)) - 1e-9)
-    if equation.alpha:
-        counts[ringing] = spans[ringing] / pace.step(system, equation, u, v)
-    counts = np.ceil(np.maximum(counts, spans / dt) * (1 - 1e-9))
+    """Steps of at most dt that end on each output time. The data must have zero means."""
+    wave_dt = pace.step(system, equation, u, v) if equation.alpha else np.inf
+    stops, counts, ringing = _legs(equation, times, pace.crossing, wave_dt, dt)
     limits.STEPS.check(counts.sum(), f"reaching t = {times[-1]:g}")
 
     def states() -> Iterator[tuple[Floats, Floats]]:
-        state, clock, step = np.array([u, v]), 0.0, None
+        state, clock, step, largest = np.array([u, v]), 0.0, None, np.abs(u).max()
         legs = zip(stops, counts.astype(int), ringing, np.isin(stops, times), strict=True)
         for stop, count, rings, is_output in legs:
-            if stop > clock:
+            if stop > clock and state.any():
                 if not (step and step.fits(rings, stop - clock, count, stop)):
                     step = None  # frees its factorisations first
                     step = _Step(system, equation, rings, (stop - clock) / count)
                 for _ in range(count):
                     state = step(state)
                 clock += count * step.dt
+                size = np.abs(system.without_means(state[0])).max()
+                largest = max(largest, size)
+                if not rings and size < _GONE * largest:
+                    state = np.zeros_like(state)
             if is_output:
                 yield state[0], state[1]
 
-    return Motion("implicit Padé", float((spans / np.maximum(counts, 1)).max()), states())
+    longest = (np.diff(stops, prepend=0) / np.maximum(counts, 1)).max()
+    return Motion("implicit Padé", float(longest), states())
+
+
+def _legs(
+    equation: Telegrapher, times: Floats, crossing: float, wave_dt: float, dt: float
+) -> tuple[Floats, Floats, Mask]:
+    """Stretches of equal steps: where each stops, its number of steps, and whether it rings."""
+    calm = _DEAD / equation.decay if equation.decay else np.inf
+    # A step far beyond the time that heat takes to spread would make a singular matrix.
+    # Coming up to such times in stages finds that nothing is left to step.
+    stages = 16 * equation.beta * crossing**2 * 100.0 ** np.arange(16)
+    extra = np.append(stages[stages > calm], calm)
+    stops = np.union1d(times, extra[extra < times[-1]])
+    spans, ringing = np.diff(stops, prepend=0), stops <= calm
+    # Powers of two, so that evenly spaced outputs need only a few factorisations.
+    share = np.divide(spans, stops, out=np.zeros(len(stops)), where=stops > 0)
+    counts = 2 ** np.ceil(np.log2(np.maximum(_DAMPING_STEPS * share, 1)) - 1e-9)
+    counts[ringing] = spans[ringing] / wave_dt
+    return stops, np.ceil(np.maximum(counts, spans / dt) * (1 - 1e-9)), ringing
 
 
 class _Step:

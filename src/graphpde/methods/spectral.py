@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 
 DEFAULT_TOL = 1e-10
 _LARGE_RESIDUAL = 1e-2
+_BULK = 0.3  # the residual left by the main features of the data
 # What `tol` may spend unasked: seconds, and well under a gigabyte.
 _FEWEST_MODES, _MOST_MODES, _MOST_AMPLITUDES = 16, 40_000, 4_000_000
 _PATIENCE = 4096  # modes to try before concluding that convergence is too slow
@@ -76,7 +77,7 @@ class Spectral:
         else:
             space, expanded = self._expand_to(graph, data, self.tol or DEFAULT_TOL)
         if (residual := _residual(expanded)) > (self.tol or _LARGE_RESIDUAL):
-            name = data[np.argmax([item.residual for item in expanded])].name
+            name = data[[item.residual for item in expanded].index(residual)].name
             advice = (
                 f", above tol = {self.tol}. It is too narrow, not smooth, or breaks the vertex "
                 "conditions: set modes or a larger tol, or use DG"
@@ -96,15 +97,16 @@ class Spectral:
         fewest = _FEWEST_MODES + graph.components
         most = max(min(_MOST_MODES, _MOST_AMPLITUDES // len(graph.edges)), 2 * fewest)
         estimate = 1.1 * max(estimated_modes(item, tol) for item in data)
-        count = fewest + int(estimate) if estimate < 2 * most else _FEWEST_MODES * 4
-        residuals = []
+        if estimate > 2 * most:  # rough, or merely not periodic on its edges: start from its bulk
+            estimate = max(estimated_modes(item, _BULK) for item in data)
+        count, residuals = int(min(fewest + estimate, most)), []
         while True:
-            space, expanded = self._expand(graph, data, count := min(max(count, fewest), most))
+            space, expanded = self._expand(graph, data, count)
             residuals.append(_residual(expanded))
             hopeless = count >= min(_PATIENCE, most / 4) and _too_slow(residuals, tol, most / count)
             if residuals[-1] <= tol or count == most or hopeless:
                 return space, expanded
-            count *= 2
+            count = 2 * count if 3 * count < most else most
 
     def _expand(
         self, graph: MetricGraph, data: Sequence[Data], count: int

@@ -34,11 +34,10 @@ def dominant_subspace(operator: Operator, size: int, count: int, clustered: bool
 
 def _block_iteration(operator: Operator, image: Floats) -> Floats:
     """The vectors that converge in a few steps, as all do in a cluster that stands alone."""
-    for _ in range(8):
-        block = linalg.qr(image, mode="economic")[0]
-        image = operator(block)
-        if np.abs(image - block @ (block.T @ image)).max() <= 1e-12 * np.abs(image).max():
-            break
+    for _ in range(3):
+        image = operator(image)
+    block = linalg.qr(image, mode="economic")[0]
+    image = operator(block)
     values, rotation = linalg.eigh(block.T @ image)
     vectors = block @ rotation
     residuals = np.linalg.norm(image @ rotation - vectors * values, axis=0)

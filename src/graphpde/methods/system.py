@@ -31,6 +31,11 @@ class System:
     mass: sparse.csr_array
     constants: sparse.csr_array
 
+    def __post_init__(self) -> None:
+        # Sums and products keep 32-bit indices, which saves a third of the memory.
+        for matrix in self.strain, self.moduli, self.mass:
+            matrix.indices, matrix.indptr = sparse.safely_cast_index_arrays(matrix)
+
     @property
     def size(self) -> int:
         return self.mass.shape[0]
@@ -41,11 +46,11 @@ class System:
 
     @cached_property
     def stiffness(self) -> sparse.csr_array:
-        return self._strain_transposed @ (self.moduli @ self.strain)
+        return self.strain.T.tocsr() @ (self.moduli @ self.strain)
 
     @cached_property
-    def _strain_transposed(self) -> sparse.csr_array:
-        return self.strain.T.tocsr()
+    def _strain_transposed(self) -> sparse.csc_array:
+        return self.strain.T
 
     def force(self, u: np.ndarray) -> np.ndarray:
         """K u."""
@@ -133,7 +138,7 @@ def factorise(matrix: sparse.sparray, pivoting: float) -> SuperLU:
     try:
         # Chains of cells have no dense blocks for supernodes to gain from.
         return splu(
-            sparse.csc_array(matrix),
+            sparse.csr_array(matrix).T,
             permc_spec="MMD_AT_PLUS_A",
             diag_pivot_thresh=pivoting,
             relax=1,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -57,7 +58,7 @@ class Field:
         """Values (..., *x.shape) at points anywhere, given by edge indices and distances."""
         edge, x = np.broadcast_arrays(edge, real_numbers(x, "x"))
         rows = self.coefficients.shape[:-1]
-        limits.VALUES.check(np.prod(rows) * x.size, "evaluating")
+        limits.VALUES.check(math.prod(rows) * x.size, "evaluating")
         values = self.basis.evaluate(self.coefficients, *self._on_graph(edge.ravel(), x.ravel()))
         return values.reshape(rows + x.shape)[()]
 

@@ -72,7 +72,7 @@ def poisson(
     """
     check_arguments(graph, method)
     data = resolve(graph, source, "the source")
-    volumes = np.bincount(data.panels.component, data.panels.volume)
+    volumes = data.panels.integrate(1.0)
     mean = graph.floating * data.integral / volumes
     if not subtract_mean:
         _check_compatible(data, mean, volumes)
