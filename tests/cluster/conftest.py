@@ -42,11 +42,15 @@ PartitionName=main Nodes=ALL Default=YES State=UP
 PartitionName=other Nodes=ALL State=UP
 """
 
-# Holds the namespaces open until its input closes. 0x8914 sets an interface's flags; 1 is "up".
+# Holds the namespaces open until its input closes. It brings loopback up and gives it a second
+# address, since Slurm resolves names in a way that takes 127.0.0.1 alone for no network at all.
 KEEPER = """
 import fcntl, socket, struct, sys
+SET_FLAGS, SET_ADDRESS, UP = 0x8914, 0x8916, 1
 socket.sethostname("localhost")
-fcntl.ioctl(socket.socket(), 0x8914, struct.pack("16sH22x", b"lo", 1))
+fcntl.ioctl(socket.socket(), SET_FLAGS, struct.pack("16sH22x", b"lo", UP))
+second = struct.pack("16sH2x4s16x", b"lo:1", socket.AF_INET, socket.inet_aton("127.0.0.2"))
+fcntl.ioctl(socket.socket(), SET_ADDRESS, second)
 print("ready", flush=True)
 sys.stdin.read()
 """
@@ -80,7 +84,7 @@ def cluster():
         wait_until(socket_file.exists, "munged", 30)
         stack.enter_context(daemon(cluster, "slurmctld", "-D"))
         stack.enter_context(daemon(cluster, "slurmd", "-D"))
-        wait_until(lambda: cluster.ask("sinfo", "-h", "-o", "%t") == "idle", "the node", 60)
+        wait_until(lambda: "idle" in cluster.ask("sinfo", "-h", "-o", "%t"), "the node", 60)
         yield cluster
         cluster.ask("scancel", "--me")
         wait_until(lambda: not cluster.ask("squeue", "-h"), "the last jobs to end", 120)

@@ -54,11 +54,11 @@ def run(arguments: argparse.Namespace) -> int:
         return 0
     if "slurm" in arguments.profile:
         _check_slurm()
-    with lock(this_run.out) as held:
+    with lock(this_run.out):
         plan = planning.prepare(studies, this_run, batching)
         print(tally.headline(plan), flush=True)
         if plan.due:
-            engine.execute(plan, held, arguments.cores if profiles else cores, profiles)
+            engine.execute(plan, arguments.cores if profiles else cores, profiles)
         return tally.conclude(plan)
 
 

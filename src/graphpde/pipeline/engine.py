@@ -19,10 +19,10 @@ from graphpde.pipeline.messages import ERROR, WARNING, RunError
 from graphpde.pipeline.progress import Progress
 from graphpde.pipeline.sources import WORKFLOW_ROOT
 
-_SECONDS_TO_CANCEL_CLUSTER_JOBS = 60
+_SECONDS_TO_CANCEL_CLUSTER_JOBS = 20
 
 
-def execute(plan: Plan, lock: BinaryIO, cores: int | None, profiles: Sequence[Path]) -> None:
+def execute(plan: Plan, cores: int | None, profiles: Sequence[Path]) -> None:
     """Run the plan's jobs.
 
     Snakemake works in the run's own folder, so it starts with no locks or state from before, and
@@ -40,7 +40,6 @@ def execute(plan: Plan, lock: BinaryIO, cores: int | None, profiles: Sequence[Pa
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
-        pass_fds=[lock.fileno()],
         start_new_session=True,
     )
     lines: list[str] = []
@@ -59,7 +58,14 @@ def execute(plan: Plan, lock: BinaryIO, cores: int | None, profiles: Sequence[Pa
 
 def _arguments(cores: int | None, profiles: Sequence[Path]) -> list[str]:
     arguments = ["--snakefile", str(WORKFLOW_ROOT / "Snakefile"), "--workflow-profile", "none"]
-    arguments += ["--scheduler", "greedy", "--keep-going", "--nolock", "--nocolor"]
+    arguments += [
+        "--scheduler",
+        "greedy",
+        "--keep-going",
+        "--nolock",
+        "--drop-metadata",
+        "--nocolor",
+    ]
     if cores:
         arguments += ["--cores", str(cores)]
     if profiles:
@@ -103,9 +109,11 @@ def _diagnosis(plan: Plan, lines: list[str]) -> str:
 
 
 def _die_with_parent(cancel_first: bool) -> None:
-    """The parent never writes to this pipe, which closes when it gives up or is killed."""
+    """End this process and its jobs, when the parent gives up or is killed and its pipe closes."""
     os.read(0, 1)
     if cancel_first:
+        for output in 1, 2:  # a broken pipe would stop Snakemake before it has cancelled them
+            os.dup2(os.open(os.devnull, os.O_WRONLY), output)
         os.kill(os.getpid(), signal.SIGINT)
         time.sleep(_SECONDS_TO_CANCEL_CLUSTER_JOBS)
     os.killpg(0, signal.SIGKILL)

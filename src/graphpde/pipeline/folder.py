@@ -21,9 +21,6 @@ TABLES = f"{HIDDEN}/tables"
 FIGURES = f"{HIDDEN}/figures"
 RUNS = f"{HIDDEN}/runs"
 
-# The processes of a run that was just killed need a moment to go.
-_LOCK_PATIENCE_SECONDS = 2
-
 
 @dataclass(frozen=True)
 class Run:
@@ -45,21 +42,17 @@ class Run:
 def lock(out: Path) -> BinaryIO:
     """Claim a results folder until the returned file is closed.
 
-    The kernel drops the lock when its holders die, so none is ever left to remove by hand.
+    The kernel drops the lock when its holder dies, so none is ever left to remove by hand.
     """
     try:
         (out / HIDDEN).mkdir(parents=True, exist_ok=True)
         file = (out / HIDDEN / "lock").open("a+b", buffering=0)
     except (FileExistsError, NotADirectoryError, PermissionError) as error:
         raise InputError(f"{out}: cannot be the results folder: {error.strerror}") from None
-    deadline = time.monotonic() + _LOCK_PATIENCE_SECONDS
-    while not _try_lock(file, out):
-        if time.monotonic() > deadline:
-            with file:
-                file.seek(0)
-                holder = file.read().decode(errors="replace")
-            raise InputError(f"{out} is in use by another run ({holder})")
-        time.sleep(0.1)
+    if not _try_lock(file, out):
+        with file:
+            file.seek(0)
+            raise InputError(f"{out} is in use by another run ({file.read().decode()})")
     file.truncate(0)
     file.write(f"process {os.getpid()} on {socket.gethostname()}".encode())
     return file

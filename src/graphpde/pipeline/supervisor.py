@@ -38,7 +38,8 @@ def supervise(work: Callable[[], None], log: Path, deadline: float = math.inf) -
     child.start()
     while child.exitcode is None:
         child.join(0.2)
-        if os.getppid() != _STARTED_BY:
+        # A later run removes the logs: this job has been left behind on a cluster.
+        if os.getppid() != _STARTED_BY or not log.parent.exists():
             child.terminate()
         elif time.monotonic() > deadline and child.is_alive():
             os.kill(child.pid, signal.SIGALRM)  # type: ignore[arg-type]  # it has started
