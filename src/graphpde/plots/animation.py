@@ -8,9 +8,9 @@ import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from PIL import Image
 
-from graphpde.arrays import Floats
-from graphpde.plots import fields
-from graphpde.plots.drawing import Painting, Pieces, add_colour_bar
+from graphpde.plots import fields, style
+from graphpde.plots.canvas import add_colour_bar
+from graphpde.plots.drawing import Painting, Pieces
 from graphpde.plots.maps import map_grid
 from graphpde.plots.selection import GraphResults, Sweep, best, evenly
 
@@ -31,6 +31,9 @@ class Film:
     def save(self, path: Path) -> tuple[int, int]:
         """Write the frames with the first one's palette, which its colour bar makes complete."""
         first = next(self.frames).quantize(255)
+        palette = np.reshape(first.getpalette() or [], (-1, 3))
+        palette[palette.min(axis=1) > 245] = 255  # the background stays white
+        first.putpalette(palette.ravel().tolist())
         rest = [frame.quantize(palette=first, dither=Image.Dither.NONE) for frame in self.frames]
         milliseconds = min(500, 1000 * SECONDS // (len(rest) + 1))
         first.save(
@@ -56,9 +59,8 @@ def _frames(results: GraphResults, case: Sweep) -> Iterator[Image.Image]:
     rows = field(pieces.edge, pieces.fraction)
 
     figure, (ax,) = map_grid(results, 1)
-    reach = _typical_peak(rows)
-    painting = Painting.on(ax, results.routes, pieces, np.clip(rows, -reach, reach))
-    add_colour_bar([ax], painting, "$u$", rows)
+    painting = Painting.on(ax, results.routes, pieces, style.typical_range(rows))
+    add_colour_bar([ax], painting.scale, "$u$", rows)
     title = ax.set_title(" ")
     figure.set_dpi(DPI)
     canvas = FigureCanvasAgg(figure)
@@ -71,9 +73,3 @@ def _frames(results: GraphResults, case: Sweep) -> Iterator[Image.Image]:
         for artist in [*ax.collections, title]:
             ax.draw_artist(artist)
         yield Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
-
-
-def _typical_peak(rows: Floats) -> float:
-    """A pulse spreads out, so a scale that held its first height would show little afterwards."""
-    peaks = np.fmax.reduce(abs(rows), axis=1)
-    return max(np.quantile(peaks, 0.6), 0.05 * peaks.max())

@@ -1,10 +1,12 @@
 """Figures and axes, laid out so that no text is clipped and no legend covers a curve."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
+from matplotlib.cm import ScalarMappable
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter, NullLocator
 
@@ -12,7 +14,8 @@ from graphpde.arrays import Floats
 from graphpde.plots import style
 from graphpde.plots.wording import value_text
 
-PANEL = 3.4, 2.8  # inches
+PANEL = 3.5, 2.8  # inches
+LETTER = 0.058  # inches, on average
 MOST_POINTS = 4_000
 
 
@@ -39,14 +42,44 @@ def panel_grid(
     return figure, axes[:count]
 
 
+def label_outer(axes: Sequence[Axes]) -> None:
+    """Of axes that share their y, only the first of each row keeps its label."""
+    for ax in axes:
+        if (place := ax.get_subplotspec()) and not place.is_first_col():
+            ax.set_ylabel("")
+
+
+def add_colour_bar(axes: Sequence[Axes], scale: ScalarMappable, label: str, values: Floats) -> None:
+    """The bar has an arrow at each end that the values go well beyond."""
+    places = np.asarray(scale.norm(values))
+    below, above = int((places < -0.03).any()), int((places > 1.03).any())
+    extend = [["neither", "max"], ["min", "both"]][below][above]
+    bar = axes[0].figure.colorbar(scale, ax=axes, extend=extend, shrink=0.75, aspect=25)
+    bar.ax.set_ylabel(label, rotation=0, va="center", labelpad=10)
+    bar.ax.yaxis.set_offset_position("left")
+    bar.outline.set_visible(False)
+
+
 def add_legend(figure: Figure) -> None:
-    """One legend to the right of all the axes. The figure grows to hold it."""
+    """One legend for all the axes: below them if it is short, else beside. The figure grows."""
     pairs = (zip(*ax.get_legend_handles_labels(), strict=True) for ax in figure.axes)
     entries = {label: handle for pair in pairs for handle, label in pair}
-    legend = figure.legend(entries.values(), entries, loc="outside right center", handlelength=2.6)
-    box = legend.get_window_extent().transformed(figure.dpi_scale_trans.inverted())
     width, height = figure.get_size_inches()
-    figure.set_size_inches(width + box.width + 0.1, max(height, box.height + 0.2))
+    longest = max(map(len, entries))
+    below = len(entries) <= 4 or longest > 44
+    fit = max(1, int(width / (0.7 + LETTER * longest)))
+    legend = figure.legend(
+        entries.values(),
+        entries,
+        loc="outside lower center" if below else "outside right center",
+        ncols=-(-len(entries) // -(-len(entries) // fit)) if below else 1,
+        handlelength=2.6,
+    )
+    box = legend.get_window_extent().transformed(figure.dpi_scale_trans.inverted()).padded(0.1)
+    if below:
+        figure.set_size_inches(max(width, box.width), height + box.height)
+    else:
+        figure.set_size_inches(width + box.width, max(height, box.height))
 
 
 def envelope(x: Floats, y: Floats) -> tuple[Floats, Floats]:
@@ -55,14 +88,21 @@ def envelope(x: Floats, y: Floats) -> tuple[Floats, Floats]:
         return x, y
     run = -(-2 * len(x) // MOST_POINTS)
     runs = np.pad(y, (0, -len(y) % run), "edge").reshape(-1, run)
-    blank = np.isnan(runs)
-    extremes = np.where(blank, np.inf, runs).argmin(1), np.where(blank, -np.inf, runs).argmax(1)
+    extremes = runs.argmin(axis=1), runs.argmax(axis=1)
     kept = np.union1d(run * np.arange(len(runs)) + extremes, [0, len(x) - 1])
     return x[kept], y[kept]
 
 
 def is_numeric(values: np.ndarray) -> bool:
     return values.dtype.kind in "fiu"
+
+
+def spans_decades(values: np.ndarray) -> bool:
+    """Whether the values are spaced more evenly on a logarithmic axis, over a decade or more."""
+    if not is_numeric(values) or not 0 < 10 * values.min() <= values.max():
+        return False
+    steps, ratios = np.diff(np.sort(values)), np.diff(np.log(np.sort(values)))
+    return bool(ratios.max() / ratios.sum() < steps.max() / steps.sum())
 
 
 def abscissa(ax: Axes, x: np.ndarray) -> Floats:
@@ -84,8 +124,11 @@ def tidy_logarithmic(axis: Axis) -> None:
     """Labels that neither crowd nor run out, however many decades the axis spans."""
     low, high = axis.get_view_interval()
     axis.set_minor_formatter(NullFormatter())
-    if high > 1e4 * low:
+    if high > 1e3 * low:
         axis.set_minor_locator(NullLocator())
-    elif high < 30 * low:
-        axis.set_major_locator(LogLocator(subs=(1, 2, 5)) if high > 5 * low else MaxNLocator(4))
+    elif high < 100 * low and axis is axis.axes.yaxis:
+        axis.axes.set_ylim(10 ** np.floor(np.log10(low)), 10 ** np.ceil(np.log10(high)))
+    elif high < 100 * low:
+        steps = (1, 3) if high > 30 * low else (1, 2, 5) if high > 8 * low else (1, 2, 4, 6)
+        axis.set_major_locator(LogLocator(subs=steps) if high > 3 * low else MaxNLocator(4))
         axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:.8g}"))

@@ -14,7 +14,7 @@ from graphpde.plots import canvas, style
 from graphpde.plots.canvas import Sheet
 from graphpde.plots.wording import case_text, method_name, value_text
 
-MARKED_POINTS = 40
+MARKED_POINTS = 16
 LONGEST_LABEL = 36
 
 Look = dict[str, Any]
@@ -39,7 +39,8 @@ class Curve:
 
 @dataclass(frozen=True)
 class Panel:
-    """`kind` is "line", "dots", or "marked" for a line with its points if they are few."""
+    """`kind` is "line", "dots", "marked" (a line with its points, if they are few), or "compared"
+    (lines that should coincide, with markers here and there)."""
 
     curves: Sequence[Curve]
     xlabel: str
@@ -47,7 +48,7 @@ class Panel:
     log: str = ""  # the logarithmic axes: "x", "y" or "xy"
     kind: str = "line"
     title: str = ""
-    from_zero: bool = False
+    bottom: float | None = None  # where the vertical axis starts, if not at the lowest value
 
     def visible(self) -> Panel:
         """With NaN for the values that the axes cannot show, and no curve that has only those."""
@@ -80,15 +81,18 @@ def chart(name: str, caption: str, panels: Sequence[Panel], share: bool = False)
     for place, method in enumerate(dict.fromkeys(curve.method for curve in curves)):
         family = list({curve.case: curve for curve in curves if curve.method == method}.values())
         common = _common_settings(family)
-        looks |= _looks(family, place, common, dashed=panels[0].kind == "line")
+        looks |= _looks(family, place, common)
         caption += f" Throughout: {case_text(method, common)}." if common else ""
 
     figure, axes = canvas.panel_grid(len(panels), share=share)
     for ax, panel in zip(axes, panels, strict=True):
         _draw_panel(ax, panel, looks)
-        if share and not ax.get_subplotspec().is_first_col():  # type: ignore[union-attr]
-            ax.set_ylabel("")
+    if share:
+        canvas.label_outer(axes)
     for ax, panel in zip(axes, panels, strict=True):
+        if panel.bottom is not None:
+            highest = max(one.dataLim.y1 for one in (axes if share else [ax]))
+            ax.set_ylim(panel.bottom, highest * (3 if "y" in panel.log else 1.08) or 1)
         for axis in panel.log:
             canvas.tidy_logarithmic(ax.xaxis if axis == "x" else ax.yaxis)
     canvas.add_legend(figure)
@@ -107,13 +111,11 @@ def _common_settings(family: list[Curve]) -> dict[str, Any]:
     }
 
 
-def _looks(
-    family: list[Curve], place: int, common: Mapping[str, Any], dashed: bool
-) -> dict[Hashable, Look]:
+def _looks(family: list[Curve], place: int, common: Mapping[str, Any]) -> dict[Hashable, Look]:
     """Shade and marker follow the key with the most values, and dashes the other keys.
 
-    So that colour is never the only clue, dashes follow the shade where there is no other key and
-    no marker. A method's only curve takes both from the method's `place` in the figure.
+    So that colour is never the only clue, a few curves with no other key get dashes by their
+    shade. A method's only curve takes both from the method's `place` in the figure.
     """
     method, keys = family[0].method, [key for key in family[0].settings if key not in common]
     lead = max(keys, key=lambda key: len({curve.settings[key] for curve in family}), default="")
@@ -122,7 +124,7 @@ def _looks(
     if len(family) == 1:
         marker = dash = [place]
     else:
-        marker, dash = shade, shade if dashed and not any(dash) and len(family) <= 4 else dash
+        marker, dash = shade, shade if not any(dash) and len(family) <= 4 else dash
     colours = style.shades(style.method_colour(method), max(shade) + 1)
     return {
         curve.case: {
@@ -147,8 +149,6 @@ def _draw_panel(ax: Axes, panel: Panel, looks: Mapping[Hashable, Look]) -> None:
     ax.set(**{f"{axis}scale": "log" for axis in panel.log})
     for curve in panel.curves:
         _draw_curve(ax, panel, curve, looks[curve.case])
-    if panel.from_zero:
-        ax.set_ylim(0, 1.08 * ax.dataLim.y1 or 1)
     lowest_last = sorted(panel.curves, key=lambda curve: -np.nanmin(curve.y))
     for slope, curve in {curve.slope: curve for curve in lowest_last}.items():
         if slope is not None:
@@ -157,14 +157,18 @@ def _draw_panel(ax: Axes, panel: Panel, looks: Mapping[Hashable, Look]) -> None:
 
 def _draw_curve(ax: Axes, panel: Panel, curve: Curve, look: Look) -> None:
     x = canvas.abscissa(ax, curve.x)
-    order = np.argsort(x, kind="stable")[: np.isfinite(x).sum()]
+    order = np.flatnonzero(np.isfinite(x + curve.y))
+    order = order[np.argsort(x[order], kind="stable")]
     x, y = x[order], curve.y[order]
-    points = np.isfinite(y).sum()
+    # Markers are open, so that curves that coincide can be told apart.
+    look = {"mfc": "none", "ms": 5, **look}
     if panel.kind == "dots" or not canvas.is_numeric(curve.x):
-        look = look | {"linestyle": "none", "ms": 4.5 if points <= MARKED_POINTS else 2.6, "mew": 0}
-    else:
-        marked = points <= (MARKED_POINTS if panel.kind == "marked" else 1)
-        look = look | {"marker": look["marker"] if marked else "none", "ms": 4, "lw": 1.25}
+        look |= {"linestyle": "none"}
+        look |= {"mfc": look["color"], "ms": 2.6, "mew": 0} if len(x) > 40 else {}
+    elif panel.kind == "compared" and len(panel.curves) > 1:
+        look |= {"markevery": (0.3 * len(ax.lines) / len(panel.curves), 0.3)}
+    elif len(x) > (MARKED_POINTS if panel.kind == "marked" else 1):
+        look |= {"marker": "none"}
     ax.plot(*canvas.envelope(x, y), **look)
     if curve.spread is not None:
         spread = curve.spread[order]
@@ -173,20 +177,17 @@ def _draw_curve(ax: Axes, panel: Panel, curve: Curve, look: Look) -> None:
 
 
 def _draw_slope(ax: Axes, curve: Curve, slope: int) -> None:
-    """A dotted line ∝ h^slope, a little below the part of the curve that follows it best."""
-    order = np.argsort(np.where(np.isfinite(curve.y), curve.x, np.inf))[
-        : np.isfinite(curve.y).sum()
-    ]
-    h, y = np.log(curve.x[order].astype(float)), np.log(curve.y[order])
-    if len(h) < 2:
+    """A dotted line ∝ h^slope a little below the curve, which ends where the curve levels off."""
+    shown = np.isfinite(curve.y)
+    if shown.sum() < 2:
         return
-    anchor = abs(np.diff(y) / np.diff(h) - slope).argmin()
-    offset = y[anchor] - slope * h[anchor]
-    start = max(h[0], min((y.min() - offset) / slope, h[anchor])) if slope > 0 else h[0]
-    ends = np.array([start, h[-1]])
-    heights = np.exp(offset + slope * ends) / (2 + min(2, np.ptp(y) / 8))
+    h, y = np.log(curve.x[shown].astype(float)), np.log(curve.y[shown])
+    offset = (y - slope * h).min()
+    start = max(h.min(), (y.min() - offset) / slope - 0.2) if slope > 0 else h.min()
+    ends = np.array([start, h.max()])
+    heights = np.exp(offset + slope * ends) / (1.6 + min(2, np.ptp(y) / 8))
     ax.plot(np.exp(ends), heights, color=style.MUTED, linestyle=":", lw=0.9, zorder=1)
     label = "$h$" if slope == 1 else f"$h^{{{slope}}}$"
-    place = float(np.exp(ends[0])), float(heights[0])
-    ax.annotate(label, place, (-2, -2), textcoords="offset points", ha="right", va="center")
-    ax.margins(x=0.13)
+    place = float(np.exp(start)), float(heights[0])
+    ax.annotate(label, place, (-3, -3), textcoords="offset points", ha="right", va="center")
+    ax.margins(0.16, 0.07)

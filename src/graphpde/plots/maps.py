@@ -22,7 +22,7 @@ def drawing(results: GraphResults) -> list[Sheet]:
     swept = settings_text({key: sweep[key].tolist()[0] for key in sweep.graph_keys})
     caption = f"The graph at {swept}." if swept else "The graph."
     if len(results.graph.edges) <= NAMED_EDGES:
-        caption += " Vertex names are bold, edge names are slanted, and arrows point along x."
+        caption += " Vertex names are bold, edge names lie on the edges, and arrows point along x."
     return [Sheet("graph", caption, figure)]
 
 
@@ -40,10 +40,10 @@ def mode_shapes(results: GraphResults) -> list[Sheet]:
             edge, x, values = fields.samples(case, "eigenfunction")
             field = fields.interpolated(graph, edge, x, values[shown])
         figure, axes = map_grid(results, len(shown))
-        draw_fields(axes, results.routes, field, "$v$")
+        draw_fields(axes, results.routes, field, "$v$", k[shown].max())
         for ax, mode, wavenumber in zip(axes, case["shape_mode"][shown], k[shown], strict=True):
             ax.set_title(f"mode {mode:.0f}, $k$ = {wavenumber:.6g}")
-        sheets.append(Sheet("modes", f"Orthonormal mode shapes ({case}).", figure))
+        sheets.append(Sheet("modes", f"Orthonormal mode shapes ({case}).{_marks(results)}", figure))
     return sheets
 
 
@@ -53,25 +53,44 @@ def solution(results: GraphResults) -> list[Sheet]:
         figure, axes = map_grid(results, 1)
         field = fields.interpolated(results.routes.graph, *fields.samples(case, "solution"))
         draw_fields(axes, results.routes, field, "$u$")
-        sheets.append(Sheet("solution", f"The solution on the graph ({case}).", figure))
+        sheets.append(
+            Sheet("solution", f"The solution on the graph ({case}).{_marks(results)}", figure)
+        )
     return sheets
 
 
 def snapshots(results: GraphResults) -> list[Sheet]:
-    sheets = []
-    for case in map(Sweep.own_times, best(results.drawable("solution"))):
-        edge, x, values = fields.samples(case, "solution")
-        shown = evenly(len(values), MOST_PANELS)
-        figure, axes = map_grid(results, len(shown))
-        for ax, time, row in zip(axes, case["time"][shown], values[shown], strict=True):
-            field = fields.interpolated(results.routes.graph, edge, x, row)
-            draw_fields([ax], results.routes, field, "")
-            ax.set_title(f"$t$ = {time:.6g}")
-        caption = f"The solution u on the graph, each time on its own colour scale ({case})."
-        sheets.append(Sheet("solution", caption, figure))
-    return sheets
+    return [_snapshots(results, case.own_times()) for case in best(results.drawable("solution"))]
+
+
+def _snapshots(results: GraphResults, case: Sweep) -> Sheet:
+    """The times share a colour scale, unless some of them would fade from sight."""
+    edge, x, values = fields.samples(case, "solution")
+    shown = evenly(len(values), MOST_PANELS)
+    peaks = abs(values[shown]).max(axis=1)
+    shared = peaks.min() >= peaks.max() / 2.5
+    figure, axes = map_grid(results, len(shown))
+    for group in np.arange(len(shown)).reshape((1, -1) if shared else (-1, 1)):
+        field = fields.interpolated(results.routes.graph, edge, x, values[shown[group]])
+        draw_fields(
+            [axes[panel] for panel in group], results.routes, field, "$u$" if shared else ""
+        )
+    for ax, time in zip(axes, case["time"][shown], strict=True):
+        ax.set_title(f"$t$ = {time:.5g}")
+    scales = "" if shared else ", each time on its own colour scale"
+    caption = f"The solution u on the graph{scales} ({case}).{_marks(results)}"
+    return Sheet("solution", caption, figure)
 
 
 def map_grid(results: GraphResults, count: int) -> tuple[Figure, list[Axes]]:
-    width = 3.4 if count > 1 else 4.2 if len(results.routes.graph.edges) < 1000 else 5.6
-    return canvas.panel_grid(count, (width, 0.82 * width * proportion(results.routes) + 0.35))
+    """Panels in the shape of the drawing. A lone one is larger for a wide or an intricate graph."""
+    shape, width = proportion(results.routes), 3.5
+    if count == 1:
+        width = (3.6 if len(results.routes.graph.edges) < 1000 else 5) / min(shape, 1) ** 0.5
+    return canvas.panel_grid(count, (width, 0.82 * width * shape + 0.4))
+
+
+def _marks(results: GraphResults) -> str:
+    graph = results.routes.graph
+    squares, triangles = " Squares are Dirichlet vertices.", " Triangles are delta vertices."
+    return squares * bool(graph.dirichlet.any()) + triangles * bool(graph.delta.any())

@@ -18,17 +18,17 @@ def _table(graph: str, case: Sweep) -> Table:
     modes, k = case["mode"][shown], case["k"][shown]
     columns = {
         "mode": [f"{mode:.0f}" for mode in modes],
-        "k": [f"{value:.15g}" for value in k],
-        "k²": [f"{value:.15g}" for value in k**2],
+        "k": [f"{value:#.15g}" for value in k],
+        "k²": [f"{value:#.15g}" for value in k**2],
     }
     if "multiplicity" in case:
         columns["multiplicity"] = [f"{count:.0f}" for count in case["multiplicity"][shown]]
     caption = f"{graph}: the first modes ({case})."
     if "coefficient_sin" in case and case["edge_count"] <= MOST_EDGES:
         shape = {mode: row for row, mode in enumerate(case["shape_mode"])}
-        for edge, name in enumerate(case["edge"][: int(case["edge_count"])]):
+        for edge in range(int(case["edge_count"])):
             for letter, variable in ("A", "coefficient_sin"), ("B", "coefficient_cos"):
-                columns[f"{letter}[{name}]"] = [
+                columns[f"{letter}[{case.edge_name(edge)}]"] = [
                     f"{case[variable][shape[mode], edge]:z.6f}" if mode in shape else ""
                     for mode in modes
                 ]

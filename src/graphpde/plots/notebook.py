@@ -19,7 +19,8 @@ from graphpde.problems import Evolution, Expansion, Solution, Spectrum
 
 Result: TypeAlias = Spectrum | Solution | Evolution | Expansion
 
-POINTS_ALONG_EDGE = 2_000
+POINTS_ALONG_EDGE = 2_000, 100_000  # at least, and at most
+RUN = 500
 
 
 def plot(
@@ -78,16 +79,24 @@ def _chosen_row(result: Result, mode: int | None, time: float | None) -> tuple[i
 def _draw_function(
     ax: Axes | None, result: Result, row: int, title: str, edge: Name | None
 ) -> Axes:
-    graph, label = result.graph, "$v$" if isinstance(result, Spectrum) else "$u$"
+    graph = result.graph
+    label, wavenumber = ("$v$", result.k[row]) if isinstance(result, Spectrum) else ("$u$", 0)
 
     def field(edges: Ints, fraction: Floats) -> Floats:
-        return np.atleast_2d(result.values(edges, fraction * graph.lengths[edges]))[row]
+        # In short runs, since a result evaluates all of its modes or times at once.
+        x = fraction * graph.lengths[edges]
+        runs = [slice(start, start + RUN) for start in range(0, len(x), RUN)]
+        return np.hstack(
+            [np.atleast_2d(result.values(edges[at], x[at]))[row].copy() for at in runs]
+        )
 
     if edge is None:
         routes = Routes.of(graph)
-        draw_fields([ax := ax or _new_axes(routes)], routes, field, label)
+        draw_fields([ax := ax or _new_axes(routes)], routes, field, label, wavenumber)
     else:
-        index, fraction = graph.edge_index(edge), np.linspace(0, 1, POINTS_ALONG_EDGE)
+        index = graph.edge_index(edge)
+        points = np.clip(3 * wavenumber * graph.travel_times[index], *POINTS_ALONG_EDGE)
+        fraction = np.linspace(0, 1, int(points))
         ax = ax or _new_axes()
         ax.plot(fraction * graph.lengths[index], field(np.full(len(fraction), index), fraction))
         ax.set(xlabel=f"$x$ along edge {style.literal(edge)}", ylabel=label)

@@ -93,7 +93,7 @@ def outline(settings: Mapping[str, Any], indent: str = "") -> str:
     lines = []
     for key, value in settings.items():
         line = f"{indent}{key}: {_inline(value)}"
-        if isinstance(value, Mapping) and len(line) > 70 and len(value) <= LONGEST_LIST:
+        if isinstance(value, Mapping) and len(line) > 56 and len(value) <= LONGEST_LIST:
             line = f"{indent}{key}:\n{outline(value, indent + '  ')}"
         lines.append(line)
     return "\n".join(lines)

@@ -3,6 +3,8 @@
 from dataclasses import replace
 
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from graphpde.arrays import Floats, Ints
 from graphpde.plots import canvas, style
@@ -10,10 +12,9 @@ from graphpde.plots.canvas import Sheet
 from graphpde.plots.charts import Panel, chart
 from graphpde.plots.fields import samples
 from graphpde.plots.selection import GraphResults, Sweep, best, evenly
-from graphpde.plots.wording import method_name
 
 MOST_EDGES = 6
-MOST_TIMES = 5
+MOST_TIMES = 4
 
 
 def solutions(results: GraphResults) -> list[Sheet]:
@@ -24,53 +25,91 @@ def solutions(results: GraphResults) -> list[Sheet]:
 
 
 def errors(results: GraphResults) -> list[Sheet]:
-    """A figure per method. Errors of different sizes need a logarithmic axis."""
+    """A figure per method. Errors of very different sizes need a logarithmic axis."""
     sheets = []
     for sweep in results.having("pointwise_error"):
-        if not (abs(sweep["pointwise_error"]) > 0).any():
-            continue
-        cases = sweep.spread(4)
-        name = f"error-along-edges-{sweep.method}"
-        subject = f"The {method_name(sweep.method)} error"
-        label, log = ("error", "") if len(cases) == 1 else ("absolute error", "y")
-        sheets += _along_edges(name, subject, cases, "pointwise_error", label, log)
+        cases = [case for case in sweep.spread(4) if case["error"] > 0 and case.method != "exact"]
+        if peaks := [float(case["error"]) for case in cases]:
+            bottom = min(peaks) / 1000 if max(peaks) > 100 * min(peaks) else None
+            name, subject = f"error-along-edges-{sweep.method}", "The error"
+            label = "absolute error" if bottom else "error"
+            sheets += _along_edges(name, subject, cases, "pointwise_error", label, bottom)
     return sheets
 
 
 def evolution(results: GraphResults) -> list[Sheet]:
-    sheets = []
-    for case in map(Sweep.own_times, best(results.having("solution"))):
-        edge, x, values = samples(case, "solution")
-        times, edges = evenly(len(values), MOST_TIMES), _liveliest(edge, values)
-        colours = style.shades(style.method_colour(case.method), len(times))
-        figure, axes = canvas.panel_grid(len(edges), share=True)
-        for ax, one in zip(axes, edges, strict=True):
-            for row, colour, dashes in zip(times, colours, style.DASHES, strict=False):
-                curve = canvas.envelope(x[edge == one], values[row, edge == one])
-                ax.plot(*curve, color=colour, ls=dashes, label=f"$t$ = {case['time'][row]:.6g}")
-            ax.set(xlabel="$x$", ylabel="$u$", title=_edge_title(case, one))
-        canvas.add_legend(figure)
-        caption = f"The solution along {_which(case, edges)} ({case})."
-        sheets.append(Sheet("solution-along-edges", caption, figure))
-    return sheets
+    """A few times as curves; and, if there are enough, all of them as colour in the x–t plane."""
+    cases = map(Sweep.own_times, best(results.having("solution")))
+    return [
+        draw(case)
+        for case in cases
+        for draw in ([_few_times, _space_time] if len(case["time"]) >= 12 else [_few_times])
+    ]
+
+
+def _few_times(case: Sweep) -> Sheet:
+    edge, x, values = samples(case, "solution")
+    times, edges = evenly(len(values), MOST_TIMES), _liveliest(edge, values)
+    colours = style.shades(style.method_colour(case.method), len(times))[::-1]
+    figure, axes = _edge_panels(case, edges, "$u$")
+    for ax, one in zip(axes, edges, strict=True):
+        for row, colour, dashes in zip(times, colours, style.DASHES, strict=False):
+            curve = canvas.envelope(x[edge == one], values[row, edge == one])
+            ax.plot(*curve, color=colour, ls=dashes, label=f"$t$ = {case['time'][row]:.5g}")
+    canvas.add_legend(figure)
+    caption = f"The solution along {_which(case, edges)} ({case})."
+    return Sheet("solution-along-edges", caption, figure)
+
+
+def _space_time(case: Sweep) -> Sheet:
+    edge, x, values = samples(case, "solution")
+    rows, edges = evenly(len(values), 500), _liveliest(edge, values)
+    times, shown = case["time"][rows], values[rows][:, np.isin(edge, edges)]
+    scale = style.colour_scale(style.typical_range(shown))
+    figure, axes = _edge_panels(case, edges, "time $t$")
+    for ax, one in zip(axes, edges, strict=True):
+        places, first = np.unique(x[edge == one], return_index=True)
+        image = values[rows][:, edge == one][:, first]
+        ax.pcolormesh(places, times, image, rasterized=True).set(cmap=scale.cmap, norm=scale.norm)
+        ax.set_yscale("log" if canvas.spans_decades(times) else "linear")
+        ax.set(xlim=places[[0, -1]], ylim=times[[0, -1]])
+        ax.grid(False)
+    canvas.add_colour_bar(axes, scale, "$u$", shown)
+    return Sheet(
+        "space-time", f"The solution in time along {_which(case, edges)} ({case}).", figure
+    )
+
+
+def _edge_panels(case: Sweep, edges: Ints, label: str) -> tuple[Figure, list[Axes]]:
+    figure, axes = canvas.panel_grid(len(edges), share=True)
+    for ax, edge in zip(axes, edges, strict=True):
+        ax.set(xlabel="$x$", ylabel=label, title=_edge_title(case, edge))
+    canvas.label_outer(axes)
+    return figure, axes
 
 
 def _along_edges(
-    name: str, subject: str, cases: list[Sweep], variable: str, label: str, log: str = ""
+    name: str,
+    subject: str,
+    cases: list[Sweep],
+    variable: str,
+    label: str,
+    bottom: float | None = None,
 ) -> list[Sheet]:
-    cases = [case for case in cases if variable in case]
+    """With a `bottom`, magnitudes on a logarithmic axis."""
+    cases, log = [case for case in cases if variable in case], "y" if bottom else ""
     if not cases:
         return []
     sampled = [samples(case, variable) for case in cases]
     edges = _liveliest(sampled[0][0], sampled[0][2])
-    panels = []
+    panels, kind = [], "compared" if variable == "solution" else "line"
     for one in edges:
         curves = [
             case.curve(x[edge == one], values[edge == one])
             for case, (edge, x, values) in zip(cases, sampled, strict=True)
         ]
         curves = [replace(curve, y=abs(curve.y)) if log else curve for curve in curves]
-        panels.append(Panel(curves, "$x$", label, log, title=_edge_title(cases[0], one)))
+        panels.append(Panel(curves, "$x$", label, log, kind, _edge_title(cases[0], one), bottom))
     return chart(name, f"{subject} along {_which(cases[0], edges)}.", panels, share=True)
 
 
@@ -83,7 +122,7 @@ def _liveliest(edge: Ints, values: Floats) -> Ints:
 
 
 def _edge_title(case: Sweep, edge: int) -> str:
-    return f"edge {style.literal(case['edge'][edge], 24)}"
+    return f"edge {style.literal(case.edge_name(edge), 24)}"
 
 
 def _which(case: Sweep, edges: Ints) -> str:

@@ -11,7 +11,7 @@ from graphpde.arrays import Floats, Ints, Mask
 from graphpde.graph import MetricGraph
 from graphpde.plots.layout import Points, as_points, placed, vertex_positions
 
-ARC_PIECES = 48
+ARC_PIECES = 96
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +62,7 @@ class Routes:
     def cut(self, pieces: Ints | int = 1) -> tuple[Ints, Floats]:
         """Sorted places that cut each edge in at least so many pieces, and at every bend."""
         curved = (self.bulge != 0) | (self.circle != 0)
-        smooth = ARC_PIECES if curved.sum() < 500 else ARC_PIECES // 6
+        smooth = ARC_PIECES if curved.sum() < 500 else ARC_PIECES // 12
         count = np.maximum(pieces, np.where(curved, smooth, 1))
         edge = np.repeat(np.arange(len(count)), count)
         even = 2 * edge + _ranks(edge) / count[edge]

@@ -15,6 +15,7 @@ import xarray as xr
 
 from graphpde.arrays import Floats, Ints
 from graphpde.graph import MetricGraph
+from graphpde.plots.canvas import is_numeric
 from graphpde.plots.charts import Curve
 from graphpde.plots.routes import Routes
 from graphpde.plots.wording import RESOLUTION, case_text, settings_text
@@ -35,6 +36,14 @@ class Sweep:
     data: xr.Dataset
     method: str
     chosen: Mapping[str, Any]
+
+    @classmethod
+    def of(cls, data: xr.Dataset) -> Sweep:
+        """A whole dataset. Its one h or p, and the keys with one value, count as chosen."""
+        options = json.loads(data.attrs["settings"])["method"]
+        given = {key: options[key] for key in "hp" if isinstance(options.get(key), int | float)}
+        whole = cls(data, data.attrs["method"], given)
+        return whole.at({key: 0 for key, size in whole.keys.items() if size == 1})
 
     def __contains__(self, name: str) -> bool:
         return name in self.data and bool(self.data[name].notnull().any())
@@ -59,6 +68,20 @@ class Sweep:
         return [key for key in json.loads(self.data.attrs["graph_swept"]) if key in self.keys]
 
     @cached_property
+    def step_key(self) -> str | None:
+        """The key that sweeps h. A parameter that does so has no order at its coarsest value."""
+        if "h" in self.keys or "h" in self.chosen or "order" not in self:
+            return "h" if "h" in self.keys else None
+        ordered = self.data["order"].notnull()
+        others = {key: [other for other in self.keys if other != key] for key in self.keys}
+        return next((key for key in others if not ordered.any(others[key]).all()), None)
+
+    @property
+    def refining(self) -> list[str]:
+        """The swept keys that refine the method, the most telling first."""
+        return [key for key in dict.fromkeys([self.step_key, *RESOLUTION]) if key in self.keys]
+
+    @cached_property
     def solved(self) -> np.ndarray:
         return self.data["status"].values == "ok"
 
@@ -81,6 +104,10 @@ class Sweep:
         labels = {key: self.data[key].values.tolist()[index] for key, index in place.items()}
         return Sweep(self.data.isel(place), self.method, {**self.chosen, **labels})
 
+    def edge_name(self, edge: int) -> str:
+        """The position stands in where the swept graphs name their edges differently."""
+        return str(self["edge"][edge]) if "edge" in self.data.coords else f"#{edge + 1}"
+
     def own_times(self) -> Sweep:
         """One case of an evolution, without the output times that only other cases have."""
         return replace(self, data=self.data.isel(time=np.isfinite(self["energy"])))
@@ -90,7 +117,7 @@ class Sweep:
 
     def finest(self, keep: Collection[str] = ()) -> Sweep:
         """The part at the most accurate of the resolutions at which the most cases were solved."""
-        refining = [key for key in self.keys if key in RESOLUTION and key not in keep]
+        refining = [key for key in self.keys if key in self.refining and key not in keep]
         others = tuple(axis for axis, key in enumerate(self.keys) if key not in refining)
         error = self["error"] if "error" in self else np.zeros(self.solved.shape)
         worst = np.where(self.solved, np.nan_to_num(error), 0).max(axis=others)
@@ -107,8 +134,10 @@ class Sweep:
         found = np.argwhere(solved)
         usable = [np.unique(indices) for indices in found.T]
         counts = [min(len(indices), most) for indices in usable]
+        # A skipped number lies between its neighbours, but a skipped word is lost.
+        dispensable = [3 if is_numeric(self[key]) else 1 for key in keys]
         while math.prod(counts) > most:
-            counts[counts.index(max(counts))] -= 1
+            counts[np.argmax(np.subtract(counts, 1) * dispensable)] -= 1
         grid = [indices[evenly(len(indices), n)] for indices, n in zip(usable, counts, strict=True)]
         places = [place for place in itertools.product(*grid) if solved[place]] or list(found[:1])
         return [self.at(dict(zip(keys, place, strict=True))) for place in places]
@@ -127,9 +156,7 @@ class GraphResults:
         cls, name: str, graph: MetricGraph | None, datasets: Mapping[str, xr.Dataset]
     ) -> GraphResults:
         methods = sorted(datasets, key=[*_MOST_EXACT_FIRST, *datasets].index)
-        sweeps = [Sweep(datasets[method], method, {}) for method in methods]
-        single = [{key: 0 for key, size in sweep.keys.items() if size == 1} for sweep in sweeps]
-        return cls(name, graph, list(map(Sweep.at, sweeps, single)))
+        return cls(name, graph, [Sweep.of(datasets[method]) for method in methods])
 
     @cached_property
     def routes(self) -> Routes:

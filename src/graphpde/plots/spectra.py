@@ -4,13 +4,14 @@ import numpy as np
 
 from graphpde.plots import canvas, style
 from graphpde.plots.canvas import Sheet
-from graphpde.plots.charts import MARKED_POINTS, Panel, chart
+from graphpde.plots.charts import Panel, chart
 from graphpde.plots.selection import ENSEMBLE, GraphResults, Sweep, best
-from graphpde.plots.trends import ensemble_remark, graph_axes, spans_decades
+from graphpde.plots.trends import ensemble_remark, graph_axes
 from graphpde.plots.weyl import Count
 from graphpde.plots.wording import method_name
 
-MOST_LEVELS = 40
+FEWEST_MODES = 3
+MOST_LEVELS, MOST_BANDS = 40, 10
 FEWEST_SPACINGS = 20
 
 
@@ -22,13 +23,17 @@ def counting_function(results: GraphResults) -> list[Sheet]:
         found, length = np.isfinite(k), float(case["travel_time"])
         m, n = int(case["edge_count"]), int(case["vertex_count"])
         count = Count(k[found], case["mode"][found].astype(np.int64), length, m, n)
-        figure, axes = canvas.panel_grid(2)
-        for ax, remainder in zip(axes, [False, True], strict=True):
-            count.draw(ax, style.method_colour("spectral" if exact else case.method), remainder)
+        if len(count.k) < FEWEST_MODES:
+            continue
+        figure, (left, right) = canvas.panel_grid(2)
+        colour = style.method_colour("spectral" if exact else case.method)
+        count.lowest().draw(left, colour)
+        count.draw(right, colour, remainder=True)
         canvas.add_legend(figure)
         caption = (
             f"The counting function N(k) with Weyl's law and its bounds, for L = {length:.6g}, "
-            f"m = {m} edges and n = {n} vertices ({'the reference of ' * exact}{case})."
+            f"m = {m} edges and n = {n} vertices ({'the reference of ' * exact}{case}). "
+            "On the right, Weyl's law is subtracted."
         )
         sheets.append(Sheet("counting-function", caption, figure))
     return sheets
@@ -39,8 +44,9 @@ def mode_errors(results: GraphResults) -> list[Sheet]:
         case.curve(np.where(case["mode"] > 0, case["mode"], np.nan), case["eigenvalue_error"])
         for sweep in results.having("eigenvalue_error")
         for case in sweep.spread(10)
+        if len(case["mode"]) >= FEWEST_MODES
     ]
-    panel = Panel(curves, "mode number $q$", "absolute error in $k^2$", "xy", "marked")
+    panel = Panel(curves, "mode number $q$", "absolute error in $k^2$", "xy")
     caption = "The error of each eigenvalue k² against its mode number."
     return chart("error-vs-mode-number", caption, panel.by_method(), share=True)
 
@@ -91,6 +97,7 @@ def level_spacings(results: GraphResults) -> list[Sheet]:
         ax.plot(s, np.exp(-s), "--", color=style.MUTED, label="Poisson")
         ax.set(xlabel=r"spacing $s = \Delta k \, L/\pi$", ylabel="density", xlim=(0, end))
         ax.set_title(style.literal(part.title))
+    canvas.label_outer(axes)
     canvas.add_legend(figure)
     counts = ", ".join(f"{len(spacings):,}" for spacings in samples.values())
     caption = f"Spacings of neighbouring wavenumbers, pooled over the seeds ({counts} spacings)."
@@ -107,7 +114,7 @@ def rcond_scans(results: GraphResults) -> list[Sheet]:
         k, rcond = case["scan_k"][scanned], case["rcond"][scanned]
         roots = case["k"][np.isfinite(case["k"])] if "k" in case else np.empty(0)
         ax.plot(*canvas.envelope(k, rcond), color=style.method_colour(case.method), label="rcond")
-        size = 4.5 if len(roots) <= MARKED_POINTS else 2
+        size = 4.5 if len(roots) <= 40 else 2
         ax.plot(roots, 0 * roots, "o", color=style.INK, ms=size, clip_on=False, label="roots")
         ax.set(xlabel="wavenumber $k$", ylabel="rcond $M(k)$", xlim=(k[0], k[-1]), ylim=(0, None))
         ax.set_title(", ".join(filter(None, [style.literal(case.title), f"{len(roots)} roots"])))
@@ -124,9 +131,11 @@ def _ensembles(results: GraphResults, variable: str) -> list[Sweep]:
 
 def _levels(part: Sweep, key: str) -> Sheet:
     mean, spread = part.over_seeds("k")
-    shown = np.flatnonzero(np.isfinite(mean).any(axis=0))[:MOST_LEVELS]
+    shown = np.flatnonzero(np.isfinite(mean).any(axis=0))[
+        : MOST_LEVELS if spread is None else MOST_BANDS
+    ]
     figure, (ax,) = canvas.panel_grid(1, (4.2, 3.4))
-    if spans_decades(part[key]):
+    if canvas.spans_decades(part[key]):
         ax.set_xscale("log")
     x, colour = canvas.abscissa(ax, part[key]), style.method_colour(part.method)
     order = np.argsort(x)
@@ -139,7 +148,7 @@ def _levels(part: Sweep, key: str) -> Sheet:
         if spread is not None:
             band = spread[order, mode]
             ax.fill_between(x[order], k - band, k + band, color=colour, alpha=0.15, lw=0)
-    ax.set(xlabel=style.literal(key), ylabel="wavenumber $k$")
+    ax.set(xlabel=style.key_label(key), ylabel="wavenumber $k$")
     first, last = part["mode"][shown[[0, -1]]]
     caption = f"Modes {first} to {last} against {key} ({part}).{ensemble_remark([part])}"
     return Sheet(f"spectrum-vs-{key}", caption, figure)

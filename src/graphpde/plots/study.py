@@ -21,7 +21,7 @@ from graphpde.plots.tables import convergence_tables
 Kind = Callable[[GraphResults], Sequence[Sheet | Film]]
 
 DPI = 170
-SCREEN_DPI = 105
+SCREEN_DPI = 78
 
 _TRENDS: list[Kind] = [trends.errors, trends.cost, trends.gaps]
 _EVOLUTION: list[Kind] = [
@@ -79,7 +79,10 @@ def draw_study(
         own = {method: data for (graph, method), data in datasets.items() if graph == name}
         results = GraphResults.of(name, graphs.get(name), own)
         if results.graph is not None:
-            gallery.notes[name] = [_size(results.graph), *results.graph.notes]
+            gallery.notes[name] = [
+                _size(results.graph, swept=bool(results.sweeps[0].graph_keys)),
+                *results.graph.notes,
+            ]
         gallery.tables.extend(first_modes(results))
         for kind in [maps.drawing, *KINDS[results.sweeps[0].data.attrs["problem"]]]:
             _add(gallery, kind, results, folder)
@@ -118,8 +121,8 @@ def _save(drawn: Sheet | Film, folder: Path, stem: str) -> tuple[list[str], list
     return [f"{stem}.png", f"{stem}.pdf"], [round(x * SCREEN_DPI) for x in figure.get_size_inches()]
 
 
-def _size(graph: MetricGraph) -> str:
+def _size(graph: MetricGraph, swept: bool) -> str:
     return (
-        f"size: {len(graph.vertices):,} vertices, {len(graph.edges):,} edges, "
-        f"total length {graph.total_length:.6g}"
+        f"size{' in the first case' * swept}: {len(graph.vertices):,} vertices, "
+        f"{len(graph.edges):,} edges, total length {graph.total_length:.6g}"
     )

@@ -6,23 +6,25 @@ from typing import Any
 import matplotlib as mpl
 import numpy as np
 import seaborn as sns
-from matplotlib.colors import Colormap, Normalize
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import Normalize
 
 from graphpde.arrays import Floats
 
 Colour = Any
 
-INK, MUTED, FAINT = "#262626", "#6e6e6e", "#dcdcdc"
+INK, MUTED = "#262626", "#6e6e6e"
 _BLUE, _ORANGE, _GREEN, _RED, _PURPLE, *_ = sns.color_palette("colorblind")
 METHOD_COLOURS = {"exact": INK, "spectral": _GREEN, "fd": _RED, "dg": _BLUE}
-DIRICHLET, DELTA, ACCENT = _ORANGE, _PURPLE, _ORANGE
-MARKERS = "osD^vPX*"
+DIRICHLET, DELTA = _ORANGE, _PURPLE
+MARKERS = "os^vD<>p"
 DASHES = ["-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2)), (0, (1, 3)), (0, (3, 3))]
 
 # Grey in the middle and not white, so that an edge stays visible where the function is zero.
-SIGNED = sns.blend_palette(["#08306b", "#2f7ebc", "#cfcfcf", "#e0603a", "#7a0616"], as_cmap=True)
-ONE_SIGN = sns.blend_palette(["#cfcfcf", "#eea236", "#d1402a", "#4a0a3c"], as_cmap=True)
-RANGE = sns.color_palette("viridis", as_cmap=True)
+_COLOURS = ["#08306b", "#1f66ac", "#6aa9d4", "#cfcfcf", "#f09a5e", "#cf4028", "#67001f"]
+SIGNED, NEGATIVE, POSITIVE = (
+    sns.blend_palette(colours, as_cmap=True) for colours in (_COLOURS, _COLOURS[:4], _COLOURS[3:])
+)
 
 
 def theme() -> AbstractContextManager[None]:
@@ -30,13 +32,18 @@ def theme() -> AbstractContextManager[None]:
     return mpl.rc_context(
         {
             **sns.axes_style("ticks", {"axes.grid": True, "grid.color": "#ececec"}),
-            **sns.plotting_context("paper", font_scale=1.05),
+            **sns.plotting_context("paper", font_scale=1.2),
             "axes.spines.top": False,
             "axes.spines.right": False,
             "axes.formatter.limits": (-3, 5),
             "axes.formatter.use_mathtext": True,
-            "font.sans-serif": ["DejaVu Sans"],
+            "figure.constrained_layout.h_pad": 0.07,
+            "figure.constrained_layout.w_pad": 0.07,
+            # Both come with matplotlib, so figures are the same on every machine.
+            "font.family": ["STIXGeneral", "DejaVu Sans"],
+            "mathtext.fontset": "stix",
             "legend.frameon": False,
+            "lines.linewidth": 1.25,
             "pdf.fonttype": 42,
             "text.usetex": False,
         }
@@ -51,20 +58,32 @@ def shades(colour: Colour, count: int) -> list[Colour]:
     """Colours of one hue, from light to dark."""
     if count == 1:
         return [colour]
-    lightness = np.linspace(0.62, 0.3 if count < 4 else 0.17, count)
-    return [sns.set_hls_values(colour, l=level) for level in lightness]
+    ramp = sns.blend_palette(["white", colour, "black"], as_cmap=True)
+    return ramp(np.linspace(0.27, 0.62 if count < 4 else 0.8, count)).tolist()
 
 
-def colour_scale(values: Floats) -> tuple[Colormap, Normalize]:
-    """Zero is grey, unless the values lie far from it."""
+def colour_scale(values: Floats) -> ScalarMappable:
+    """Red is positive and blue negative. Grey is zero, unless all the values lie far from it."""
     finite = values[np.isfinite(values)]
-    low, high = (finite.min(), finite.max()) if finite.any() else (-1.0, 1.0)
-    largest = max(-low, high)
-    if abs(low) < 0.02 * high:
-        return ONE_SIGN, Normalize(0, high)
-    if low * high > 0 and high - low > 1e-9 * largest:
-        return RANGE, Normalize(low, high)
-    return SIGNED, Normalize(-largest, largest)
+    near, far = sorted([finite.min(), finite.max()], key=abs) if (finite != 0).any() else (-1, 1)
+    if near / far < -0.02:
+        return ScalarMappable(Normalize(-abs(far), abs(far)), SIGNED)
+    start = near if 0.5 < near / far < 1 - 1e-6 else 0
+    if far < 0:
+        return ScalarMappable(Normalize(far, start), NEGATIVE)
+    return ScalarMappable(Normalize(start, far), POSITIVE)
+
+
+def typical_range(rows: Floats) -> Floats:
+    """Values (time, place) cut off at their usual peak, since a pulse soon loses height."""
+    peaks = np.fmax.reduce(abs(rows), axis=1)
+    reach = max(np.quantile(peaks, 0.6), 0.05 * peaks.max())
+    return rows if reach > 0.6 * peaks.max() else np.clip(rows, -reach, reach)
+
+
+def key_label(key: str) -> str:
+    """A swept key as the label of an axis: a single letter is a symbol."""
+    return f"${key}$" if len(key) == 1 and key.isascii() and key.isalpha() else literal(key)
 
 
 def literal(text: object, most: int = 40) -> str:

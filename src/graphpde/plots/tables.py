@@ -35,12 +35,11 @@ def convergence_tables(summary: pd.DataFrame) -> list[Table]:
     tables = []
     for (graph, method), cases in summary.groupby(["graph", "method"], sort=False):
         swept = [key for key in cases if key not in COLUMNS and any(cells(cases[key]))]
-        refining = [key for key in RESOLUTION if key in swept and cases[key].nunique() > 1]
-        if not refining or not (cases["error"] > 0).any():
+        key, subject = _refining_key(cases, swept), f"{graph}, {method_name(str(method))}"
+        if key is None or not (cases["error"] > 0).any():
             continue
-        key, subject = refining[0], f"{graph}, {method_name(str(method))}"
         others = [other for other in swept if other != key]
-        if key == "h":
+        if cases["order"].notna().any():
             caption = f"{subject}: error, and the order observed against the next coarser h."
             tables += _pivots(caption, cases, key, others, ["error", "order"])
         else:
@@ -49,6 +48,14 @@ def convergence_tables(summary: pd.DataFrame) -> list[Table]:
             caption = f"{subject}: unknowns and condition number."
             tables += _pivots(caption, cases, key, others, ["dofs", "condition_number"])
     return tables
+
+
+def _refining_key(cases: pd.DataFrame, swept: list[str]) -> str | None:
+    """A parameter that sweeps h shows itself by its coarsest value, which has no order."""
+    keys = [key for key in RESOLUTION if key in swept]
+    if "h" not in keys and cases["order"].notna().any():
+        keys = [key for key in swept if not cases.groupby(key)["order"].count().all()]
+    return next((key for key in keys if cases[key].nunique() > 1), None)
 
 
 def _pivots(

@@ -6,10 +6,9 @@ from collections.abc import Callable
 import numpy as np
 
 from graphpde.plots import style
-from graphpde.plots.canvas import Sheet, is_numeric
+from graphpde.plots.canvas import Sheet, is_numeric, spans_decades
 from graphpde.plots.charts import Curve, Panel, chart
 from graphpde.plots.selection import ENSEMBLE, GraphResults, Sweep
-from graphpde.plots.wording import RESOLUTION
 
 MOST_CURVES = 10  # per method
 
@@ -31,7 +30,8 @@ def cost(results: GraphResults) -> list[Sheet]:
         for key in _resolution_key(sweep)
         for part in sweep.spread(5, keep=[key, ENSEMBLE])
     ]
-    panel = Panel(curves, "unknowns, or modes", "error", "xy", "marked").visible()
+    modal = any(curve.method == "spectral" for curve in curves)
+    panel = Panel(curves, "unknowns" + " or modes" * modal, "error", "xy", "marked").visible()
     compared = len({curve.method for curve in panel.curves}) > 1
     return chart("error-vs-unknowns", "Error against the number of unknowns.", [panel] * compared)
 
@@ -52,14 +52,16 @@ def gaps(results: GraphResults) -> list[Sheet]:
     sheets = []
     for sweep in results.having("gap")[:1]:
         for key in graph_axes(sweep):
-            parts = sweep.finest().spread(MOST_CURVES, keep=[key, ENSEMBLE])
+            parts = sweep.finest().spread(4, keep=[key, ENSEMBLE])
             curves = {}
             for part in parts:
                 own = {name: part.chosen[name] for name in sweep.graph_keys if name in part.chosen}
                 mean, spread = part.over_seeds("gap")
                 curves[repr(own)] = Curve(part[key], mean, "exact", own, spread)
             log = "x" * spans_decades(sweep[key])
-            panel = Panel([*curves.values()], style.literal(key), "gap $k_1$", log, "marked")
+            panel = Panel(
+                [*curves.values()], style.key_label(key), "gap: first nonzero $k$", log, "marked"
+            )
             caption = f"The first nonzero wavenumber against {key}.{ensemble_remark([sweep])}"
             sheets += chart(f"gap-vs-{key}", caption, [panel])
     return sheets
@@ -79,14 +81,6 @@ def graph_axes(sweep: Sweep) -> list[str]:
     """The two keys with the most values among those that change the graph, but for the seed."""
     keys = [key for key in sweep.graph_keys if key != ENSEMBLE]
     return sorted(keys, key=lambda key: -sweep.keys[key])[:2]
-
-
-def spans_decades(values: np.ndarray) -> bool:
-    """Whether the values are spaced more evenly on a logarithmic axis, over a decade or more."""
-    if not is_numeric(values) or not 0 < 10 * values.min() <= values.max():
-        return False
-    steps, ratios = np.diff(np.sort(values)), np.diff(np.log(np.sort(values)))
-    return bool(ratios.max() / ratios.sum() < steps.max() / steps.sum())
 
 
 def ensemble_remark(sweeps: list[Sweep]) -> str:
@@ -113,10 +107,15 @@ def _against_keys(
         for sweep in members:
             for part in sweep.spread(MOST_CURVES, keep=[key, ENSEMBLE]):
                 mean, spread = part.over_seeds(measure)
-                power = slope(part) if key == "h" and numeric else None
+                is_h = numeric and part.setting("h") in (key, {"swept": key})
+                power = slope(part) if is_h else None
                 curves.append(part.curve(part[key], mean, spread=spread, slope=power))
-        log = numeric and (key in ("h", "dt", "tol") or spans_decades(members[0][key]))
-        panel = Panel(curves, style.literal(key), label, "xy" if log else "y", "marked")
+        if not any(key in sweep.refining or _varies(sweep[measure]) for sweep in members):
+            continue
+        log = numeric and (
+            key in (members[0].step_key, "dt", "tol") or spans_decades(members[0][key])
+        )
+        panel = Panel(curves, style.key_label(key), label, "xy" if log else "y", "marked")
         caption = f"{subject} against {key}.{ensemble_remark(members)}"
         if any(curve.slope for curve in curves):
             caption += " Dotted lines have the slopes that theory gives for smooth data."
@@ -126,12 +125,17 @@ def _against_keys(
 
 
 def _resolution_key(sweep: Sweep) -> list[str]:
-    return [key for key in RESOLUTION if key in sweep.keys and is_numeric(sweep[key])][:1]
+    return [key for key in sweep.refining if is_numeric(sweep[key])][:1]
 
 
 def _abscissae(sweep: Sweep) -> list[str]:
     """The key that refines the method; and the longest other, if curves could not show it all."""
     chosen = _resolution_key(sweep)
     others = [key for key in sweep.keys if key not in [*chosen, ENSEMBLE]]
+    others = [key for key in others if is_numeric(sweep[key]) or sweep.keys[key] > 2]
     longest = sorted(others, key=lambda key: -sweep.keys[key])[:1]
     return chosen + [key for key in longest if not chosen or sweep.keys[key] > MOST_CURVES]
+
+
+def _varies(values: np.ndarray) -> bool:
+    return bool(np.nanmax(values) > 1.01 * np.nanmin(values))
