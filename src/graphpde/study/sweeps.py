@@ -161,7 +161,8 @@ def generate(name: str, arguments: Sequence[float]) -> list[float]:
         limits.GENERATED.check((stop - start) / step, name)
         values = np.arange(start, stop, step) if (stop - start) / step > 0 else np.empty(0)
     else:
-        start, stop, count, base = [*arguments] + [50, 10][len(arguments) - 2 :]
+        start, stop, *rest = arguments
+        count, base = rest + [50, 10][len(rest) :]
         limits.GENERATED.check(count, name)
         with np.errstate(all="ignore"):
             values = np.linspace(start, stop, whole_number(count, "the count"))

@@ -21,7 +21,7 @@ Wavenumbers = tuple[Ints, Floats]  # places in the whole spectrum, and their k
 @cache
 def load_solver() -> None:
     """Load the compiled kernels, so that the first case is not charged with that."""
-    exact_modes(interval(), modes=2)
+    exact_modes(interval(), modes=2).values(0, 0.0)
 
 
 @lru_cache(maxsize=2)

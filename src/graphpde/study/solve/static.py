@@ -35,6 +35,8 @@ def poisson_case(case: Case, graph: MetricGraph, reference: Solution | None) -> 
     elif reference:
         exact = reference.values(edge, x)
     result = _sampled(case, u, values, _without_free_constants(values - exact, edge, graph))
+    if case.method == "exact":
+        del result["coefficients"]  # those of its quadrature panels: many, and of no use outside
     if u.k is not None:
         result["source_coefficients"] = u.source_amplitudes
     if case.settings["condition"]:
