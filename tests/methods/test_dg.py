@@ -99,6 +99,15 @@ def test_the_papers_vertices_give_four_negative_eigenvalues_and_say_so():
     assert s.k == pytest.approx([0, 1.54790123705389, 1.74847430944292, 2.01669956756839], 1e-8)
 
 
+def test_the_papers_vertices_cope_with_edges_of_one_element_unless_it_is_linear():
+    graph = gp.pumpkin([0.1, 0.12, 1, 1.3])
+    with pytest.raises(gp.InputError, match="edge '1' is one element of degree 1"):
+        gp.spectrum(graph, 5, method=gp.DG(0.1, 1, 200, "average"))
+    with pytest.warns(gp.GraphpdeWarning, match="spurious"):
+        s = gp.spectrum(graph, 5, method=gp.DG(0.1, 5, 200, "average"))
+    assert s.k == pytest.approx(gp.spectrum(graph, 5).k, rel=1e-9)
+
+
 @pytest.mark.parametrize("method", [gp.DG(0.1, vertex="average"), gp.DG(0.1, penalty=0.01)])
 def test_an_evolution_that_would_blow_up_is_refused(method):
     with pytest.raises(gp.InputError, match="negative eigenvalues"):

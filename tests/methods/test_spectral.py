@@ -30,9 +30,9 @@ def test_the_residual_is_true_and_meets_the_tolerance(tol):
 
 
 def test_a_high_mode_is_found_although_it_is_periodic_on_no_edge():
-    modes = gp.spectrum(MIXED, 301)
-    w = gp.evolve(MIXED, Profile(lambda edge, x: modes.values(edge, x)[300]), [0])
-    assert w.amplitudes[0] == pytest.approx(np.eye(w.dofs)[300], abs=1e-11)
+    mode = gp.spectrum(MIXED, k_range=(100, 102))
+    w = gp.evolve(MIXED, Profile(lambda edge, x: mode.values(edge, x)[0]), [0])
+    assert w.amplitudes[0] == pytest.approx(np.eye(w.dofs)[mode.mode[0]], abs=1e-11)
 
 
 def test_the_velocity_counts_towards_the_modes():

@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from numpy.polynomial.legendre import legval
 
 from graphpde.arrays import Floats, Ints, Mask
 from graphpde.errors import GraphpdeWarning, InputError
@@ -128,11 +129,20 @@ class Data:
         wanted = np.flatnonzero(self.sample.support[pieces.edge])
         for part in batches(len(wanted), len(places) * (degree + 1)):
             piece = wanted[part]
-            edge, left, right = pieces.edge[piece], pieces.left[piece], pieces.right[piece]
-            cell, start = mesh.locate(edge, left)
-            share = ((right - left) / mesh.width[cell])[:, None]
-            values = self.sample(edge, points_within(left, right, places))
-            yield cell, legendre(start[:, None] + share * places, degree), share * weights, values
+            edge, left, width = pieces.edge[piece], pieces.left[piece], pieces.width[piece]
+            panel, on_panel, _ = _within(self.panels, edge, left, width, places)
+            cell, on_cell, share = _within(mesh, edge, left, width, places)
+            values = legval(2 * on_panel - 1, self.series[panel].T[..., None], tensor=False)
+            yield cell, legendre(on_cell, degree), share * weights, values
+
+
+def _within(
+    mesh: Mesh, edge: Ints, left: Floats, width: Floats, places: Floats
+) -> tuple[Ints, Floats, Floats]:
+    """The cell that holds each piece, the piece's places as the cell's, and its share of it."""
+    cell, start = mesh.locate(edge, left)
+    share = (width / mesh.width[cell])[:, None]
+    return cell, start[:, None] + share * places, share
 
 
 def resolve(graph: MetricGraph, given: ProfileLike | None, name: str) -> Data:

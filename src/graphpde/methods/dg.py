@@ -57,12 +57,18 @@ class DG:
     ) -> Eigenpairs:
         return self._space(self._basis(graph)).eigenpairs(modes, k_range)
 
+    @property
+    def _definite(self) -> bool:
+        return self.vertex == "penalty" and self.penalty >= _SAFE_PENALTY
+
     def _basis(self, graph: MetricGraph) -> LegendreBasis:
         counts, place = cell_counts(graph, self.h), f"DG with h = {self.h:g}"
         if isinstance(self.p, Mapping):
             degrees = _element_degrees(graph, self.p, counts)
         else:
             degrees = np.broadcast_to(self.p, counts.sum())
+        if self.vertex == "average":
+            _check_not_linear(graph, counts, degrees)
         limits.UNKNOWNS.check(degrees.sum() + len(degrees), place)
         couplings = 2.0 * len(degrees) + (graph.degree**2).sum()
         limits.MATRIX_ENTRIES.check(couplings * (degrees.mean() + 1) ** 2, place)
@@ -72,8 +78,7 @@ class DG:
         system = _assemble(basis, self.penalty, self.vertex == "average")
         volumes = np.zeros(basis.dofs)
         volumes[basis.first] = basis.mesh.volume
-        definite = self.vertex == "penalty" and self.penalty >= _SAFE_PENALTY
-        return DiscreteSpace(basis, system, volumes, partial(self._advance, basis), definite)
+        return DiscreteSpace(basis, system, volumes, partial(self._advance, basis), self._definite)
 
     def _advance(
         self,
@@ -84,15 +89,11 @@ class DG:
         v: Floats,
         times: Floats,
     ) -> Motion:
-        if self.vertex == "average":
+        if not self._definite:
             raise InputError(
-                "vertex = 'average' has negative eigenvalues, so an evolution would blow up: "
-                "use vertex = 'penalty'"
-            )
-        if self.penalty < _SAFE_PENALTY and system.count_below(0):
-            raise InputError(
-                f"penalty = {self.penalty:g} gives negative eigenvalues, so an evolution would "
-                f"blow up: use at least {_SAFE_PENALTY}"
+                f"DG with vertex = {self.vertex!r} and penalty = {self.penalty:g} can have "
+                "negative eigenvalues, which blow up in time: "
+                f"use vertex = 'penalty' and a penalty of at least {_SAFE_PENALTY}"
             )
         return pade(system, equation, u, v, times, Pace.of(basis.mesh, basis.degrees))
 
@@ -141,6 +142,15 @@ def _assemble(basis: LegendreBasis, penalty: float, average: bool) -> System:
         mass=diagonal(mesh.volume[cell] / (2 * order + 1), format="csr"),
         constants=constants(graph, mesh.component[cell], 1.0 * (order == 0)),
     )
+
+
+def _check_not_linear(graph: MetricGraph, counts: Ints, degrees: Ints) -> None:
+    """Nothing holds the level of a linear element that is unpenalised at both its ends."""
+    if (linear := (counts == 1) & (degrees[np.cumsum(counts) - 1] == 1)).any():
+        raise InputError(
+            f"edge {graph.edges[linear.argmax()]!r} is one element of degree 1, on which "
+            "vertex = 'average' is unstable: use a smaller h, a larger p or vertex = 'penalty'"
+        )
 
 
 def _checked_degrees(p: object) -> int | dict[str, int | tuple[int, ...]]:

@@ -41,10 +41,6 @@ class DiscreteSpace:
         u = Solver(system, system.ground)(-(system.mass @ system.without_means(f)))
         return u - constants @ (constants.T @ (self.volumes * u) / (constants.T @ self.volumes))
 
-    def negatives(self) -> int:
-        """How many eigenvalues are below zero."""
-        return 0 if self.definite else self.system.count_below(0)
-
     def advance(self, equation: Telegrapher, u: Floats, v: Floats, times: Floats) -> Motion:
         """The means move in closed form, since they have no spatial error to hide a time error."""
         system = self.system
@@ -65,19 +61,19 @@ class DiscreteSpace:
     def eigenpairs(self, modes: int | None, k_range: tuple[float, float] | None) -> Eigenpairs:
         if modes is None and k_range is None:
             raise InputError("give modes or k_range")
-        negatives = self.negatives()
+        spacing = np.pi / self.basis.graph.travel_times.sum()
+        # Just below zero, since an unpenalised element can have a zero on the diagonal.
+        negatives = 0 if self.definite else self.system.count_below(-(spacing**2))
         available = self.system.size - negatives
         if (modes := modes or available) > available:
             raise InputError(
                 f"modes = {modes}, but this discretisation has only {available}: use a smaller h"
             )
         low, high = k_range or (0, np.inf)
-        spacing = np.pi / self.basis.graph.travel_times.sum()
         found = eigenpairs_between(self.system, spacing, negatives, (low, high), modes)
         k = np.sqrt(found.eigenvalues)
-        copies = np.searchsorted(k, k * (1 + _SAME_K), "right") - np.searchsorted(
-            k, k * (1 - _SAME_K)
-        )
+        margin = _SAME_K * k
+        copies = np.searchsorted(k, k + margin, "right") - np.searchsorted(k, k - margin)
         start, stop = np.searchsorted(k, [low, high])
         kept = np.arange(start, min(stop, modes - found.first))
         vectors = np.asfortranarray(found.vectors[kept])

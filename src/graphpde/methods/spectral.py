@@ -67,7 +67,7 @@ class Spectral:
         if not (modes or self.modes or k_range):
             raise InputError("give modes or k_range")
         found = self._modes(graph, modes or self.modes, k_range)
-        identity = sparse.eye_array(len(found.k))
+        identity = sparse.eye_array(len(found.k), format="csr")
         return Eigenpairs(ModalSpace(found), identity, found.k, found.mode, found.multiplicity)
 
     def expand(self, graph: MetricGraph, data: Sequence[Data]) -> tuple[ModalSpace, list[Expanded]]:

@@ -86,8 +86,9 @@ class System:
 
     def count_below(self, eigenvalue: float) -> int:
         """How many eigenvalues of K u = λ M u lie below this one, by Sylvester's law of inertia."""
-        added = -eigenvalue * self.mass if eigenvalue else self.ground
-        factors = factorise(self.stiffness + added, pivoting=0)
+        # The springs lift the zero modes, so that rounding cannot pass them off as negative.
+        springs = self.ground if eigenvalue <= 0 else 0
+        factors = factorise(self.stiffness - eigenvalue * self.mass + springs, pivoting=0)
         if (factors.perm_r != factors.perm_c).any():
             raise SolverError(ROUNDING)
         return int(np.count_nonzero(factors.U.diagonal() < 0))
