@@ -111,7 +111,7 @@ def test_a_study_must_have_a_name_fit_for_a_folder(load, name):
         load(CLEAN.replace("gaps", repr(name)))
 
 
-@pytest.mark.parametrize("other", ["CAFÉ", "figures"])
+@pytest.mark.parametrize("other", ["CAFÉ", "figures", "café.nc"])
 def test_the_folder_of_a_graph_cannot_clash(load, other):
     with pytest.raises(InputError, match="would clash"):
         load(CLEAN.replace("studies:", f"  {other}: {{generator: g14}}\nstudies:"))

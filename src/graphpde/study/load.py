@@ -18,12 +18,6 @@ from graphpde.study.kinds import Scope
 from graphpde.study.problems import PROBLEMS
 from graphpde.study.sweeps import Axis, each_of
 
-# What already stands beside the folder of a study, and beside that of a graph.
-_NEIGHBOURS = {
-    "studies": ("index.html", "readme.md"),
-    "graphs": ("figures", "summary.csv", "ensemble.csv"),
-}
-
 
 def load_study_file(path: str | PathLike[str]) -> dict[str, Study]:
     """The studies of a YAML file, by name. Graph files are found relative to it."""
@@ -38,8 +32,9 @@ def load_studies(content: Mapping[str, Any], folder: str | PathLike[str] = ".") 
 
 def _load(content: Any, folder: Path, top: Place) -> dict[str, Study]:
     schema.validate(content, top)
-    for section, neighbours in _NEIGHBOURS.items():
-        _check_folder_names(content[section], neighbours, top / section)
+    _check_folder_names(content["studies"], ["index.html", "README.md"], top / "studies")
+    outputs = ["figures", "summary.csv", "ensemble.csv", *(f"{g}.nc" for g in content["graphs"])]
+    _check_folder_names(content["graphs"], outputs, top / "graphs")
     graphs = {
         name: GraphFamily.read(name, written, folder, top / "graphs" / name)
         for name, written in content["graphs"].items()
@@ -73,8 +68,8 @@ def _study(name: str, plans: list[Plan], content: Any) -> Study:
 
 
 def _check_folder_names(names: Iterable[str], neighbours: Iterable[str], place: Place) -> None:
-    """Each name becomes a folder, also on file systems that ignore letter case."""
-    taken = {neighbour: neighbour for neighbour in neighbours}
+    """Each name becomes a folder beside the neighbours, also where letter case is ignored."""
+    taken = {neighbour.casefold(): neighbour for neighbour in neighbours}
     for name in names:
         unfit = re.search(r"^[. ]|[/\\{}]|[. ]$", name) or not name.isprintable()
         if unfit or not 0 < len(name.encode()) <= 120:

@@ -32,7 +32,9 @@ def telegraph_case(case: Case, graph: MetricGraph, reference: Evolution | None) 
     values = finite(u.values(*u.nodes))
     errors = _errors(case, u, values, reference)[outputs]
     kept, points = sample_points(case, u)
-    result = unknowns(u) | points | ({"time_step": u.dt} if u.dt else {})
+    result = unknowns(u) | points
+    if u.dt:
+        result["time_step"] = u.dt
     return result | {
         "seconds": seconds,
         "time": u.times[outputs],
