@@ -12,6 +12,7 @@ from functools import cached_property
 
 import numpy as np
 from numpy.polynomial.legendre import legval
+from scipy import linalg
 
 from graphpde.arrays import Floats, Ints, Mask
 from graphpde.errors import GraphpdeWarning, InputError
@@ -93,8 +94,8 @@ class Data:
     @property
     def norm(self) -> float:
         """The L2 norm."""
-        squares = self.series**2 @ (1 / (2 * np.arange(DEGREE + 1) + 1))
-        return float(np.sqrt(self.panels.volume @ squares))
+        masses = self.panels.volume[:, None] / (2 * np.arange(DEGREE + 1) + 1)
+        return float(linalg.norm((self.series * np.sqrt(masses)).ravel()))  # it cannot underflow
 
     def minus(self, constants: Floats) -> Data:
         """The function less one constant per component."""
@@ -133,7 +134,7 @@ class Data:
             panel, on_panel, _ = _within(self.panels, edge, left, width, places)
             cell, on_cell, share = _within(mesh, edge, left, width, places)
             values = legval(2 * on_panel - 1, self.series[panel].T[..., None], tensor=False)
-            yield cell, legendre(on_cell, degree), share * weights, values
+            yield cell, legendre(on_cell, degree), share * weights, np.asarray(values, float)
 
 
 def _within(

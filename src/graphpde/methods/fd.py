@@ -89,10 +89,8 @@ class FD:
             return leapfrog(system, equation, u, v, times, self.dt)
         lowest = (np.pi / (2 * mesh.graph.travel_times.sum())) ** 2
         dt = accurate_step(system, equation, lowest)
-        implicit_dt = pace.usual * np.sqrt(equation.alpha)
-        if times[-1] <= _FEW_STEPS * dt or (
-            implicit_dt <= _LEAPS_PER_IMPLICIT_STEP * dt and equation.decay * times[-1] < 100
-        ):
+        implicit_steps = min(times[-1], equation.lifetime) / pace.step(system, equation, u, v)
+        if times[-1] / dt <= max(_FEW_STEPS, _LEAPS_PER_IMPLICIT_STEP * implicit_steps):
             return leapfrog(system, equation, u, v, times, dt)
         return pade(system, equation, u, v, times, pace)
 

@@ -20,7 +20,7 @@ from graphpde.methods.system import Solver, System
 from graphpde.methods.telegrapher import Telegrapher
 
 _STAGES = 8
-_DEAD = 35  # oscillation is below rounding after this many decay times
+_MOST_SHORTENING = 32  # of the step, for edges much shorter than h
 _GONE = 1e-13  # share of the data below which a damped solution is only the error of the steps
 _DAMPING_STEPS = 8  # so many [7/8] steps match exp(−λt) to 1e-13, for every λ at once
 
@@ -57,7 +57,7 @@ class Pace:
             if (stiffness := system.stiffness_form(data)) > 0:
                 step = min(step, np.sqrt(data @ (system.mass @ data) / stiffness) / 2)
         # Short edges matter only if the data vary on their scale, and a tiny one stops nothing.
-        step = max(step, self.finest, self.usual / 32)
+        step = max(step, self.finest, self.usual / _MOST_SHORTENING)
         rate = max(np.sqrt(equation.gamma / equation.alpha), equation.decay)
         return float(1 / max(1 / (step * np.sqrt(equation.alpha)), rate / 2))
 
@@ -102,7 +102,7 @@ def _legs(
     equation: Telegrapher, times: Floats, crossing: float, wave_dt: float, dt: float
 ) -> tuple[Floats, Floats, Mask]:
     """Stretches of equal steps: where each stops, its number of steps, and whether it rings."""
-    calm = _DEAD / equation.decay if equation.decay else np.inf
+    calm = equation.lifetime
     # A step far beyond the time that heat takes to spread would make a singular matrix.
     # Coming up to such times in stages finds that nothing is left to step.
     stages = 16 * equation.beta * crossing**2 * 100.0 ** np.arange(16)

@@ -111,7 +111,7 @@ class Spectral:
     def _expand(
         self, graph: MetricGraph, data: Sequence[Data], count: int
     ) -> tuple[ModalSpace, list[Expanded]]:
-        limits.VALUES.check(2 * count * len(graph.edges), f"modes = {count}")
+        limits.VALUES.check(2 * count * len(graph.edges), f"{count:,} eigenfunctions")
         modes = self._modes(graph, count, None)
         waves = Waves(graph, modes.k, *modes.amplitudes)
         return ModalSpace(modes), [waves.expand(item) for item in data]

@@ -28,6 +28,11 @@ class Telegrapher:
         """β / 2α: every oscillation dies out at this rate."""
         return self.beta / (2 * self.alpha) if self.alpha else np.inf
 
+    @property
+    def lifetime(self) -> float:
+        """The time after which every oscillation is below rounding."""
+        return 35 / self.decay if self.decay else np.inf
+
     def amplitudes(self, k: Floats, a: Floats, v: Floats, t: float) -> tuple[Floats, Floats]:
         """(a, a′) at time t, where α a″ + β a′ + (k² + γ) a = 0, from (a, v) at time 0."""
         if self.alpha == 0:
