@@ -29,7 +29,7 @@ def wavenumbers(
         factors = splu(
             sparse.csc_array(matrix - shift * sparse.eye_array(matrix.shape[0])),
             permc_spec="MMD_AT_PLUS_A",
-            diag_pivot_thresh=0.01,
+            diag_pivot_thresh=0,  # pivoting would spoil the ordering, and the digits hold without
             options={"SymmetricMode": True},
         )
         inverse = LinearOperator(matrix.shape, factors.solve, dtype=float)

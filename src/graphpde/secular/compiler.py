@@ -14,12 +14,12 @@ import numba
 from llvmlite import binding
 
 # Kernels allocate nothing, so they need no reference counting (_nrt).
-_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False}
+OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False}
 
 
 def inlined(function: Callable[..., Any]) -> Callable[..., Any]:
     """Compile a function into the kernels that call it."""
-    return numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function)
+    return numba.njit(forceinline=True, no_cpython_wrapper=True, **OPTIONS)(function)
 
 
 def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -31,7 +31,7 @@ def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
         if not compiled:
             signature = tuple(map(numba.typeof, arguments))
             with _cache_held() as cached:
-                compiled.append(numba.njit(signature, cache=cached, **_OPTIONS)(function))
+                compiled.append(numba.njit(signature, cache=cached, **OPTIONS)(function))
         return compiled[0](*arguments)
 
     return call

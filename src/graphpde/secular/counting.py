@@ -39,7 +39,7 @@ class Counter:
         """A SAMPLE for each k > 0. It depends on that k alone, not on its company or its thread."""
         lanes = batched(k)
         samples = np.empty(lanes.shape, SAMPLE)
-        sample, series = (_wide, WIDE_SERIES) if wide else (_narrow, NARROW_SERIES)
+        sample, series = (wide_samples, WIDE_SERIES) if wide else (narrow_samples, NARROW_SERIES)
 
         def work(piece: slice) -> None:
             scratch = np.empty((3, WIDTH))
@@ -86,7 +86,7 @@ def _sample(
 
 
 @kernel
-def _narrow(
+def narrow_samples(
     matrix: VertexMatrix,
     k: Floats,
     series: Floats,
@@ -98,7 +98,7 @@ def _narrow(
 
 
 @kernel
-def _wide(
+def wide_samples(
     matrix: VertexMatrix,
     k: Floats,
     series: Floats,

@@ -1,9 +1,9 @@
 """Pinning every mode between two double-double counts, however it was first located.
 
 A wavenumber is returned only from a bracket whose counts show that it holds that mode, and which is
-narrower than SINGLE_WIDTH, or CLUSTER_WIDTH if it holds several. Near r modes that coincide,
-|f|^(1/r) is linear in k. That gives the last digits in a narrow bracket, and predicts where to cut
-a wide one: either side of the prediction, and in the middle in case it is wrong.
+narrower than CLUSTER_WIDTH, or than SINGLE_WIDTH for a lone mode that was estimated well. Near r
+modes that coincide, |f|^(1/r) is linear in k. That gives the last digits in a narrow bracket, and
+predicts where to cut a wide one: either side of the prediction, and in the middle in case it errs.
 """
 
 import numpy as np
@@ -21,7 +21,7 @@ def proven(count: Counter, bounds: Floats, first: Ints, stop: Ints, wanted: rang
     """The k of the wanted modes, given that first ≤ q < stop lie in or near each row of bounds."""
     order = np.argsort(first)
     brackets = _enclosed(count, bounds[order], first[order], stop[order])
-    k = np.full(len(wanted), np.nan)
+    k, single_width = np.full(len(wanted), np.nan), SINGLE_WIDTH
     while True:
         low, high = brackets["low"]["k"], brackets["high"]["k"]
         width, held = 1 - low / high, brackets["high"]["count"] - brackets["low"]["count"]
@@ -30,7 +30,7 @@ def proven(count: Counter, bounds: Floats, first: Ints, stop: Ints, wanted: rang
         rise = (brackets["high"]["level"] - brackets["low"]["level"]) / np.maximum(held, 1)
         root = low + (high - low) / (1 + np.exp2(rise.clip(-200, 200)))
 
-        done = width <= np.where(held == 1, SINGLE_WIDTH, CLUSTER_WIDTH)
+        done = width <= np.where(held == 1, single_width, CLUSTER_WIDTH)
         starts = brackets["first"][done].clip(min=wanted.start) - wanted.start
         sizes = brackets["stop"][done].clip(max=wanted.stop) - wanted.start - starts
         places = np.arange(sizes.sum()) + (starts - np.cumsum(sizes) + sizes).repeat(sizes)
@@ -38,6 +38,7 @@ def proven(count: Counter, bounds: Floats, first: Ints, stop: Ints, wanted: rang
         if done.all():
             return k
 
+        single_width = CLUSTER_WIDTH  # a close neighbour would bend the interpolation
         margin = high * np.maximum(width**1.5, CLUSTER_WIDTH / 3)
         cuts = np.sort([root - margin, root + margin, (low + high) / 2], axis=0).clip(low, high)
         samples = count(cuts.T[~done].ravel(), wide=True)
