@@ -25,6 +25,10 @@ def test_awkward_graphs_have_orthonormal_eigenfunctions_even_in_a_cut_cluster(se
     assert_orthonormal_eigenfunctions(exact_modes(awkward_graph(seed), modes=10 + seed % 31))
 
 
+def test_the_last_mode_is_not_drawn_to_a_neighbour_that_was_not_asked_for():
+    assert_orthonormal_eigenfunctions(exact_modes(awkward_graph(7986), modes=51))
+
+
 @pytest.mark.parametrize("seed", range(40))
 def test_the_vertex_conditions_hold_a_million_waves_along_an_edge(seed):
     graph = awkward_graph(seed)

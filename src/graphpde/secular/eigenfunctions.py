@@ -10,12 +10,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from graphpde.arrays import Floats, Ints
+from graphpde.arrays import Floats, Ints, Mask
 from graphpde.errors import SolverError
 from graphpde.graph import MetricGraph
 from graphpde.secular.brackets import resolution
 from graphpde.secular.counting import Counter
 from graphpde.secular.inverse_iteration import iterate
+from graphpde.secular.proof import SINGLE_WIDTH
 from graphpde.secular.subspaces import orthonormalised, ritz_vectors
 from graphpde.secular.waves import Waves
 from graphpde.secular.work import progress
@@ -76,6 +77,7 @@ def _converged(graph: MetricGraph, count: Counter, k: Floats, sizes: Ints, apart
         if step:
             for size, modes in _clusters(sizes, unsettled):
                 waves[modes] = ritz_vectors(waves[modes], size)
+        waves.remainder[_strayed(waves)] = 0
         waves[active], corrections = iterate(count, waves[active], _OFFSET * unit[active])
         impurity[active] *= abs(corrections) / gap[active]
         for size, modes in _clusters(sizes, unsettled):
@@ -86,8 +88,9 @@ def _converged(graph: MetricGraph, count: Counter, k: Floats, sizes: Ints, apart
             violation[active] = np.maximum(
                 waves[active].violation(), abs(corrections) / unit[active]
             )
-            error = np.maximum.reduceat(np.maximum(violation, impurity), np.cumsum(sizes) - sizes)
-    sound = (error.repeat(sizes) < TOLERANCE) & (abs(waves.remainder) < 2e-13 * k)
+            worst = np.where(_strayed(waves), np.inf, np.maximum(violation, impurity))
+            error = np.maximum.reduceat(worst, np.cumsum(sizes) - sizes)
+    sound = error.repeat(sizes) < TOLERANCE
     if not sound.all():
         raise SolverError(
             f"no eigenfunction at k = {k[sound.argmin()]:.16g} meets the vertex conditions to "
@@ -96,7 +99,12 @@ def _converged(graph: MetricGraph, count: Counter, k: Floats, sizes: Ints, apart
     return waves
 
 
-def _clusters(sizes: Ints, chosen: np.ndarray) -> Iterator[tuple[int, Ints]]:
+def _strayed(waves: Waves) -> Mask:
+    """The modes that are heading for another wavenumber than their own."""
+    return abs(waves.remainder) > SINGLE_WIDTH * waves.k
+
+
+def _clusters(sizes: Ints, chosen: Mask) -> Iterator[tuple[int, Ints]]:
     """Each size above one, with the modes of the chosen clusters of that size."""
     for size in np.unique(sizes[chosen & (sizes > 1)]):
         yield size, np.flatnonzero((chosen & (sizes == size)).repeat(sizes))
