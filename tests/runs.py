@@ -47,9 +47,8 @@ def run_here(study_file, out, batch_seconds=None, stages=("collect",)):
     batching = Batching.choose(1, cluster=False, seconds=batch_seconds)
     plan = planning.prepare(load_study_file(study_file), Run.start(out), batching)
     for job in plan.due:
-        work = jobs.load(plan.run.folder, job.owner)
         if job.stage in jobs.BATCH_STAGES:
-            Batch(plan.run.out, job, work).compute()
+            Batch(plan.run, job).compute()
         elif job.stage in stages:
             outputs.write(plan.run, job)
     return plan

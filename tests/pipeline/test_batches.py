@@ -46,8 +46,8 @@ def test_estimates_grow_with_the_work_and_only_long_exact_solves_ask_for_threads
     """
     studies = load_study_file(write_study(tmp_path, text)).values()
     tasks = missing_tasks(studies, kept=())["solve"]
-    for small, large in tasks[:2], tasks[2:]:
+    for small, large in tasks[0::2], tasks[1::2]:
         assert large.cost.seconds > 100 * small.cost.seconds
         assert large.cost.memory > 100 * small.cost.memory
-    assert [task.cost.threads for task in tasks] == [1, 2, 1, 1]
+    assert [task.cost.threads for task in tasks] == [1, 1, 2, 1]
     assert [batch_cost(batch).threads for batch in pack(tasks, WORKSTATION)][:2] == [2, 1]

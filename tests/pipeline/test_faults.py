@@ -92,6 +92,7 @@ def test_plain_snakemake_resumes_after_kill_9_with_no_unlocking(folder):
             assert second.returncode == 2
             assert "in use by another run" in second.stderr
         run.kill()
+    assert call(PLAIN, "-n", cwd=folder).returncode == 0
     resumed = call(PLAIN, cwd=folder)
     assert resumed.returncode == 0, resumed.stderr
     assert "3 new, 3 kept" in resumed.stderr
@@ -112,6 +113,14 @@ def test_a_case_that_kills_its_process_fails_alone_and_is_tried_on_the_next_run(
     assert "1 new, 5 kept" in again.stdout
     assert "SIGKILL" not in (out / "index.html").read_text()
     assert_strings_are_right(out, LENGTHS)
+
+
+def test_a_case_that_takes_its_whole_job_down_fails_alone_too(folder):
+    crashed = call(RUN, cwd=folder, env=with_fault("crash_job:2", folder / "crashes"))
+    assert crashed.returncode == 1
+    assert "length 2.0 failed: its job was stopped on every attempt" in crashed.stderr
+    assert list(summary(folder / "results").status) == ["ok", "failed", "ok", "ok", "ok", "ok"]
+    assert (folder / "results" / "index.html").exists()
 
 
 FILL_THE_DISK = """

@@ -1,4 +1,3 @@
-from graphpde.pipeline.folder import RUNS
 from graphpde.pipeline.jobs import ATTEMPTS, output_of, tables_file
 from graphpde.pipeline.session import Session
 from graphpde.pipeline.store import segment_file
@@ -7,7 +6,8 @@ session = Session(workflow, DEFAULT_STUDY_FILE)
 
 # Only this run's batches have a rule. Earlier ones are plain inputs, which nothing can overwrite.
 BATCH = rf"{session.run.name}-\d+"
-ENVIRONMENT = "../../environment.yml"
+# Snakemake would take braces in the path of the checkout for a wildcard.
+ENVIRONMENT = f"{workflow.basedir}/environment.yml".replace("{", "{{").replace("}", "}}")
 # On a cluster, the Snakemake that submitted a job retries it; the one inside the job must not.
 RETRIES = 0 if workflow.remote_exec else ATTEMPTS - 1
 
@@ -32,7 +32,7 @@ def in_results(path):
 
 
 def log_of(stage, name="{name}"):
-    return in_results(f"{RUNS}/{session.run.name}/logs/{stage}/{name}.log")
+    return in_results(session.run.log(f"{stage}/{name}"))
 
 
 def inputs_of(stage):

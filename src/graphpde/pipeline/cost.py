@@ -1,7 +1,7 @@
 """Estimates of what a task takes, to size batches and to ask a cluster for resources.
 
 They are meant to be right within a small factor. A job that needs more is retried with more, and
-no result depends on them but through the number of windows, which follows from the case alone.
+no result depends on them.
 """
 
 import math
@@ -14,8 +14,6 @@ from graphpde.pipeline.jobs import Cost
 from graphpde.study import Case, ReferenceSpec
 
 _CASE_SECONDS = 3e-3
-# The modes taken for a spectral method that chooses its own number, beyond a few for each edge.
-_ADAPTIVE_MODES = 300
 _WINDOW_SECONDS, _WINDOW_MODES, _MOST_WINDOWS = 20, (200, 250_000), 256
 # Only the counting solver uses threads: this many, from this many seconds of it on.
 _THREADS = {8: 600, 4: 60, 2: 5, 1: 0}
@@ -88,7 +86,7 @@ def _mesh_cost(
     seconds, memory, stored = 0.01 + 4e-6 * dofs * block, 600 * dofs * block, 8 * dofs + 1e5
     if problem == "eigen":
         modes = min(_modes(settings, {}, size), dofs)
-        seconds += dofs * modes * (1e-6 + 2e-8 * min(modes, 200))
+        seconds += 8e-7 * dofs * modes
         memory += 32 * dofs * modes
     elif "times" in settings:
         step = options.get("dt") or size.travel_time / elements / (2 * block**2)
@@ -102,12 +100,14 @@ def _mesh_cost(
 def _modes(settings: Mapping[str, Any], options: Mapping[str, Any], size: Size) -> float:
     if window := settings.get("k_range"):
         return (window[1] - window[0]) * size.travel_time / math.pi  # Weyl's law
-    return settings.get("modes") or options.get("modes") or _ADAPTIVE_MODES + 10 * size.edges
+    # A spectral method that chooses its own number stops at a few million amplitudes.
+    chosen = min(200 + 30 * size.edges, 200 + 4e6 / size.edges)
+    return settings.get("modes") or options.get("modes") or chosen
 
 
 def _seconds_per_mode(size: Size) -> float:
     """Sparse elimination on a planar graph grows a little faster than its edges."""
-    return 2e-6 + 3e-8 * size.edges**1.35
+    return 2e-6 + 2e-8 * size.edges**1.35
 
 
 def _highest_degree(p: Any) -> int:

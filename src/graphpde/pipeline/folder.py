@@ -38,6 +38,9 @@ class Run:
         """The plan, logs and unfinished files. The next run removes it."""
         return self.out / RUNS / self.name
 
+    def log(self, owner: str) -> str:
+        return f"{RUNS}/{self.name}/logs/{owner}.log"
+
 
 def lock(out: Path) -> BinaryIO:
     """Claim a results folder until the returned file is closed.

@@ -9,9 +9,12 @@ import os
 import pickle
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from graphpde.pipeline.folder import FIGURES, PAGE, TABLES, Run
+
+if TYPE_CHECKING:
+    from graphpde.study import Study
 
 BATCH_STAGES = ("graph", "reference", "solve")
 ATTEMPTS = 3
@@ -54,6 +57,14 @@ class Job:
         return f"{self.stage}/{self.name}"
 
 
+class Collecting(NamedTuple):
+    """A collect job's work. The store's keys are given by case id, and by graph name."""
+
+    study: "Study"
+    results: dict[str, str]
+    graphs: dict[str, str]
+
+
 @dataclass(frozen=True)
 class Count:
     new: int
@@ -72,6 +83,10 @@ class Plan:
     @property
     def due(self) -> list[Job]:
         return [job for job in self.jobs.values() if job.due]
+
+    @property
+    def batches(self) -> list[Job]:
+        return [job for job in self.jobs.values() if job.stage in BATCH_STAGES]
 
     @property
     def due_outputs(self) -> list[str]:

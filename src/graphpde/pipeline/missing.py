@@ -1,8 +1,7 @@
 """The tasks that stand between the store and a complete set of results."""
 
-from collections.abc import Container, Iterable, Iterator, Mapping
+from collections.abc import Collection, Container, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
-from functools import lru_cache
 from itertools import chain
 
 from graphpde.pipeline import cost
@@ -12,15 +11,15 @@ from graphpde.pipeline.tasks import Action, Spec, Task, key_of
 from graphpde.study import Case, GraphSpec, Study, check_names, split_case
 
 
-def missing_tasks(studies: Iterable[Study], kept: Container[str]) -> dict[str, list[Task]]:
+def missing_tasks(studies: Collection[Study], kept: Container[str]) -> dict[str, list[Task]]:
     """By stage, what is not among the kept keys. Raises InputError for a case that cannot be."""
     wanted = _Wanted(kept)
+    cases = (case for study in studies for case in study.cases if key_of(case) not in kept)
+    for case, size in _sized(cases):
+        wanted.add_case(case, size)
     for study in studies:
-        for case, size in _sized([case for case in study.cases if key_of(case) not in kept]):
-            wanted.add_case(case, size)
-        for graph in drawn_graphs(study).values():
-            if wanted.lacks(graph):
-                wanted.add_graph(graph, Size.of(graph.build()))
+        for graph in filter(wanted.lacks, drawn_graphs(study).values()):
+            wanted.add_graph(graph, Size.of(graph.build()))
     return {stage: list(tasks.values()) for stage, tasks in wanted.tasks.items()}
 
 
@@ -32,22 +31,27 @@ def drawn_graphs(study: Study) -> dict[str, GraphSpec]:
     return graphs
 
 
-def _sized(cases: list[Case]) -> Iterator[tuple[Case, Size]]:
-    """Each case, checked against its graph, with that graph's size.
+def _sized(cases: Iterable[Case]) -> Iterator[tuple[Case, Size]]:
+    """The cases graph by graph, each checked against its graph, and with that graph's size.
 
     One graph stands for all the seeds of an ensemble, unless the case names its edges or vertices.
     """
-    specs = {case.graph.id: case.graph for case in cases}
-    build = lru_cache(maxsize=1)(lambda graph_id: specs[graph_id].build())
-    ensembles: dict[str, Size] = {}
+    by_graph: dict[str, list[Case]] = {}
     for case in cases:
-        ensemble = repr((case.graph_name, case.method, {**case.swept, "seed": None}))
-        if (size := ensembles.get(ensemble)) is None:
-            check_names(case, graph := build(case.graph.id))
-            size = Size.of(graph)
-            if "seed" in case.swept and not _uses_names(case):
-                ensembles[ensemble] = size
-        yield case, size
+        by_graph.setdefault(case.graph.id, []).append(case)
+    ensembles: dict[str, Size] = {}
+    for on_one_graph in by_graph.values():
+        graph = None
+        for case in on_one_graph:
+            but_for_seed = {**case.swept, "seed": None}
+            ensemble = repr((case.study, case.graph_name, case.method, but_for_seed))
+            if (size := ensembles.get(ensemble)) is None:
+                graph = graph or case.graph.build()
+                check_names(case, graph)
+                size = Size.of(graph)
+                if "seed" in case.swept and not _uses_names(case):
+                    ensembles[ensemble] = size
+            yield case, size
 
 
 def _uses_names(case: Case) -> bool:

@@ -1,12 +1,11 @@
 """The jobs that write for the user. Each drafts its files aside; the ledger moves them in."""
 
-from __future__ import annotations
-
 import pickle
 import shutil
 import tempfile
 import traceback
 import warnings
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -15,19 +14,21 @@ import pandas as pd
 from graphpde.errors import GraphpdeWarning
 from graphpde.pipeline import jobs, ledger, store
 from graphpde.pipeline.folder import HIDDEN, PAGE, Run
-from graphpde.pipeline.jobs import Job, output_of, tables_file
+from graphpde.pipeline.jobs import Collecting, Job, output_of, tables_file
 
 _GALLERY = "gallery.json"
 
 
 def write(run: Run, job: Job) -> None:
-    writer = {"collect": _collect, "plot": _plot, "page": _page}[job.stage]
+    """Each writer says whether its files are complete; if not, the next run tries again."""
+    writers: dict[str, Callable[..., bool]] = {"collect": _collect, "plot": _plot, "page": _page}
+    work = jobs.load(run.folder, job.owner)
     with tempfile.TemporaryDirectory(dir=run.folder) as drafts:
-        complete = writer(run.out, job, jobs.load(run.folder, job.owner), Path(drafts))
+        complete = writers[job.stage](run.out, job, work, Path(drafts))
         ledger.publish(run.out, job.owner, Path(drafts), job.fingerprint if complete else None)
 
 
-def _collect(out: Path, job: Job, work: Any, drafts: Path) -> bool:
+def _collect(out: Path, job: Job, work: Collecting, drafts: Path) -> bool:
     from graphpde.graph import MetricGraph
     from graphpde.study.collect import collect, write_dataset, write_table
 
@@ -66,13 +67,11 @@ def _plot(out: Path, job: Job, names: list[tuple[str, str]], drafts: Path) -> bo
         for graph in dict(names)
         if (folder / f"{graph}.nc").exists()
     }
-    # Snakemake empties its output directory, so that is a copy, and the user's folder is not it.
+    # Snakemake deletes an output directory whole, so it gets a hidden one and the user gets copies.
     figures = _with_parent(drafts / output_of("plot", job.name) / _GALLERY).parent
+    summary, complete = _tables(out, job.name)["summary"], True
     try:
-        gallery, complete = (
-            draw_study(datasets, _tables(out, job.name)["summary"], graphs, figures),
-            True,
-        )
+        gallery = draw_study(datasets, summary, graphs, figures)
     except OSError:
         raise
     except Exception as error:

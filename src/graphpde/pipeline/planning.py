@@ -8,20 +8,12 @@ from typing import Literal, NamedTuple
 from graphpde.pipeline import jobs, ledger, sources, store
 from graphpde.pipeline.batches import Batching, batch_cost, pack
 from graphpde.pipeline.folder import Run
-from graphpde.pipeline.jobs import Cost, Count, Job, Plan, output_of, tables_file
+from graphpde.pipeline.jobs import Collecting, Cost, Count, Job, Plan, output_of, tables_file
 from graphpde.pipeline.missing import drawn_graphs, missing_tasks
 from graphpde.pipeline.tasks import Task, code_of, key_of
 from graphpde.study import Study
 
 Reuse = Literal["nothing", "successes", "everything"]
-
-
-class Collecting(NamedTuple):
-    """A collect job's work: the keys are by case id and by graph name."""
-
-    study: Study
-    results: dict[str, str]
-    graphs: dict[str, str]
 
 
 def preview(
@@ -59,10 +51,8 @@ def _draft(
         if reuse == "everything" or (reuse == "successes" and record.reusable)
     }
     draft = _Draft(Plan(run, jobs={}, cases={}, tasks={}))
-    files = {
-        segment: store.segment_file(segment.parent.name, segment.stem)
-        for segment in {record.segment for record in kept.values()}
-    }
+    segments = {record.segment for record in kept.values()}
+    files = {segment: str(segment.relative_to(run.out)) for segment in segments}
     draft.places.update({key: _Place(files[r.segment], r.size) for key, r in kept.items()})
     for stage, tasks in missing_tasks(studies.values(), kept).items():
         # Building a graph takes little time, however finely the solves are to be divided.

@@ -20,7 +20,7 @@ class Progress:
 
     def __init__(self, plan: Plan, *, bar: bool) -> None:
         self._plan = plan
-        self._unread = {job: 0 for job in plan.due if job.stage in BATCH_STAGES}
+        self._unread = dict.fromkeys(plan.batches, 0)
         self._done: Counter[str] = Counter()
         self._bar = tqdm(total=plan.tasks["solve"], unit="case", leave=False) if bar else None
         self._line, self._line_time = "", time.monotonic()
@@ -28,7 +28,7 @@ class Progress:
         self._thread = Thread(target=self._follow, daemon=True)
         self._thread.start()
 
-    def stop(self) -> None:
+    def close(self) -> None:
         self._stopping.set()
         self._thread.join()
         if self._bar is not None:

@@ -14,6 +14,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from graphpde.checks import positive
 from graphpde.errors import InputError, suggestion
 from graphpde.pipeline import jobs, tally
 from graphpde.pipeline.folder import Run, lock
@@ -33,11 +34,12 @@ class Session:
         self._options = dict(workflow.config_settings.config)
         self._handed = jobs.handed_plan()
         self._progress: Progress | None = None
+        self.out = os.path.normpath(str(self._options.get("out", "results")))
+        self.run = self._handed.run if self._handed else Run.start(Path(self.out))
+        if self._handed and Path.cwd().samefile(self.run.folder):
+            self.out = os.path.relpath(self.run.out, self.run.folder)
         with _one_message():
-            self.run = self._handed.run if self._handed else Run.start(self._chosen_folder())
-        spelled = str(self._options.get("out", "results"))
-        own_folder = self._handed and Path.cwd().samefile(self.run.folder)
-        self.out = "../../.." if own_folder else os.path.normpath(spelled)
+            self._check_options()
         # Snakemake writes this path into shell commands as it is, and it may hold a space.
         sys.executable = shlex.quote(sys.executable)
 
@@ -58,53 +60,49 @@ class Session:
     def finish(self) -> None:
         """Print the closing table, and make failed cases the exit status."""
         if self._progress:
-            self._progress.stop()
+            self._progress.close()
             if status := tally.conclude(self.plan):
                 sys.exit(status)
 
-    def _chosen_folder(self) -> Path:
+    def _check_options(self) -> None:
         for name in self._options.keys() - _OPTIONS:
             raise InputError(f"--config: unknown option {name!r}; {suggestion(name, _OPTIONS)}")
-        out = str(self._options.get("out", "results"))
-        if "{" in out or "}" in out:
-            raise InputError(f"--config: Snakemake takes the braces in {out} for a wildcard")
-        return Path(out)
+        if "{" in self.out or "}" in self.out:
+            raise InputError(f"--config: Snakemake takes the braces in {self.out} for a wildcard")
+        if len(self._workflow.overwrite_configfiles) > 1:
+            raise InputError("--configfile: a study file stands alone, so give only one")
+        if "batch_seconds" in self._options:
+            positive(self._options["batch_seconds"], "--config batch_seconds", or_zero=True)
 
     def _make_plan(self) -> Plan:
-        from graphpde.checks import positive
         from graphpde.pipeline import planning
         from graphpde.pipeline.batches import Batching
         from graphpde.study import load_study_file
 
-        workflow, show = self._workflow, sys.stderr
-        show_warnings(show)
+        workflow, asked = self._workflow, self._workflow.dag_settings
+        show_warnings(sys.stderr)
         # The file is read afresh: Snakemake's own reading loses duplicate keys, and 007 becomes 7.
-        study_file, *others = workflow.overwrite_configfiles or [self._default]
-        if others:
-            raise InputError("--configfile: a study file stands alone, so give only one")
-        studies = load_study_file(Path(study_file))
-        if (seconds := self._options.get("batch_seconds")) is not None:
-            seconds = positive(seconds, "--config batch_seconds", or_zero=True)
-        cores = workflow.resource_settings.cores or 1
-        batching = Batching.choose(cores, cluster=workflow.non_local_exec, seconds=seconds)
-        asked = workflow.dag_settings
-        afresh = asked.forceall or not set(BATCH_STAGES).isdisjoint(asked.forcerun)
-        # Every file is written atomically, so one that a killed run left can simply be made again.
+        studies = load_study_file(next(iter(workflow.overwrite_configfiles), self._default))
+        batching = Batching.choose(
+            workflow.resource_settings.cores or 1,
+            cluster=workflow.non_local_exec,
+            seconds=self._options.get("batch_seconds"),
+        )
+        # Without execution, Snakemake is asked for a report, a summary or a drawing of the rules.
+        executing = workflow.execution_settings is not None
+        reuse: planning.Reuse = "successes" if executing else "everything"
+        if asked.forceall or not set(BATCH_STAGES).isdisjoint(asked.forcerun):
+            reuse = "nothing"
+        # As with --rerun-incomplete and --nolock, so that a killed run needs no tidying by hand.
         asked.force_incomplete = True
-        if workflow.execution_settings is None:  # a report, a summary or a drawing of the rules
-            return planning.preview(
-                studies, self.run, batching, "nothing" if afresh else "everything"
-            )
-        reuse: planning.Reuse = "nothing" if afresh else "successes"
-        if workflow.dryrun or workflow.touch:
-            plan = planning.preview(studies, self.run, batching, reuse)
-        else:
+        workflow.persistence.lock = workflow.persistence.noop
+        if executing and not (workflow.dryrun or workflow.touch):
             self._lock = lock(self.run.out)
-            # As with --nolock: Snakemake's own lock would outlive a killed run.
-            workflow.persistence.lock = workflow.persistence.noop
             plan = planning.prepare(studies, self.run, batching, reuse)
             os.environ[RUN_VARIABLE] = str(self.run.folder)
-        print(tally.headline(plan), file=show, flush=True)
+        else:
+            plan = planning.preview(studies, self.run, batching, reuse)
+        print(tally.headline(plan), file=sys.stderr, flush=True)
         return plan
 
 

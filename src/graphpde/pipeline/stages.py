@@ -1,11 +1,7 @@
 """What the workflow's scripts call, with the `snakemake` object that describes their job."""
 
-import math
-import os
 import sys
-import time
 from functools import partial
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -24,18 +20,12 @@ def compute(snakemake: Any) -> None:
     from graphpde.pipeline import worker
 
     plan, job = _job(snakemake)
-    batch = worker.Batch(plan.run.out, job, jobs.load(plan.run.folder, job.owner))
+    batch = worker.Batch(plan.run, job)
     last = snakemake.resources.attempt >= ATTEMPTS
-    deadline = math.inf
-    if last and "SLURM_JOB_ID" in os.environ:
-        deadline = time.monotonic() + 55 * snakemake.resources.runtime  # before the cluster's
-    while exit_code := supervisor.supervise(batch.compute, Path(snakemake.log[0]), deadline):
+    while exit_code := supervisor.supervise(batch.compute, Path(snakemake.log[0])):
         cause = supervisor.cause_of_death(exit_code)
-        if not last:
+        if not (last and batch.give_up(cause)):
             sys.exit(f"{job.owner}: {cause}")
-        batch.give_up(cause, on_all=exit_code == supervisor.OUT_OF_TIME)
-        if exit_code == supervisor.OUT_OF_TIME:
-            deadline = math.inf
 
 
 def publish(snakemake: Any) -> None:
@@ -53,4 +43,6 @@ def _job(snakemake: Any) -> tuple[jobs.Plan, jobs.Job]:
 
 
 def _write(plan: jobs.Plan, job: jobs.Job) -> None:
-    import_module("graphpde.pipeline.outputs").write(plan.run, job)
+    from graphpde.pipeline import outputs  # in the child, and after its threads are limited
+
+    outputs.write(plan.run, job)

@@ -4,12 +4,10 @@ The parent only waits. It ends the child when Snakemake has gone, so that nothin
 a `kill -9`, even in the middle of a long call to compiled code.
 """
 
-import math
 import multiprocessing
 import os
 import signal
 import sys
-import time
 import traceback
 from collections.abc import Callable
 from pathlib import Path
@@ -17,8 +15,7 @@ from pathlib import Path
 from graphpde.pipeline.messages import ERROR, show_warnings
 
 # Python raised an error, which says more about the machine or the program than about a case.
-RAISED = 75
-OUT_OF_TIME = -signal.SIGALRM
+_RAISED = 75
 _CANCELLED = (-signal.SIGINT, -signal.SIGTERM, -signal.SIGHUP)
 _STARTED_BY = os.getppid()
 # A BLAS adds in an order that depends on its threads. With one, no digit depends on the cores.
@@ -31,7 +28,7 @@ def limit_threads(threads: int) -> None:
     os.environ.update(VECLIB_MAXIMUM_THREADS="1", NUMBA_NUM_THREADS=str(threads))
 
 
-def supervise(work: Callable[[], None], log: Path, deadline: float = math.inf) -> int:
+def supervise(work: Callable[[], None], log: Path) -> int:
     """Do the work, and return its process's exit code. Exit if it raised or was cancelled."""
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     child = multiprocessing.get_context("fork").Process(target=_logged, args=(work, log))
@@ -41,16 +38,12 @@ def supervise(work: Callable[[], None], log: Path, deadline: float = math.inf) -
         # A later run removes the logs: this job has been left behind on a cluster.
         if os.getppid() != _STARTED_BY or not log.parent.exists():
             child.terminate()
-        elif time.monotonic() > deadline and child.is_alive():
-            os.kill(child.pid, signal.SIGALRM)  # type: ignore[arg-type]  # it has started
-    if child.exitcode in (RAISED, *_CANCELLED):
+    if child.exitcode in (_RAISED, *_CANCELLED):
         sys.exit(1)
     return child.exitcode
 
 
 def cause_of_death(exit_code: int) -> str:
-    if exit_code == OUT_OF_TIME:
-        return "the job ran out of time"
     if exit_code > 0:
         return f"the process ended with status {exit_code}"
     cause = f"the process was killed by {signal.Signals(-exit_code).name}"
@@ -69,7 +62,8 @@ def _logged(work: Callable[[], None], log: Path) -> None:
         except Exception as error:
             kind = "" if isinstance(error, OSError) else f"{type(error).__name__}: "
             try:
-                print(f"{ERROR}{kind}{error}", file=user)
+                for stream in user, sys.stderr:
+                    print(f"{ERROR}{kind}{error}", file=stream, flush=True)
                 traceback.print_exc()
             finally:
-                os._exit(RAISED)
+                os._exit(_RAISED)

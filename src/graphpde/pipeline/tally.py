@@ -3,11 +3,15 @@
 import csv
 import sys
 from collections.abc import Sequence
+from functools import partial
+from itertools import starmap, takewhile
+from pathlib import Path
 
 from graphpde.pipeline import ledger
 from graphpde.pipeline.folder import PAGE
-from graphpde.pipeline.jobs import Plan, output_of
+from graphpde.pipeline.jobs import Count, Plan, output_of
 
+_COUNTS = ("study", "cases", "new", "kept")
 _FAILURES_SHOWN = 5
 
 
@@ -19,57 +23,59 @@ def headline(plan: Plan) -> str:
 
 def forecast(plan: Plan) -> str:
     """What a run would do."""
-    rows = [
-        (name, count.new + count.kept, count.new, count.kept) for name, count in plan.cases.items()
-    ]
     stages = [job.stage for job in plan.due]
     jobs = ", ".join(f"{stages.count(stage)} {stage}" for stage in dict.fromkeys(stages))
-    table = _table([("study", "cases", "new", "kept"), *rows])
+    table = _table([_COUNTS, *starmap(_counts, plan.cases.items())])
     return f"{headline(plan)}\n\n{table}\n\nJobs to run: {jobs or 'none'}"
 
 
 def conclude(plan: Plan) -> int:
-    """Print what the run has made, and return its exit status."""
-    out = plan.run.out
-    current = {
-        owner
-        for owner, job in plan.jobs.items()
-        if job.fingerprint and ledger.is_fresh(out, owner, job.fingerprint)
-    }
-    rows: list[Sequence[object]] = [
-        ("study", "cases", "new", "kept", "failed", "warned", "seconds")
-    ]
+    """Print what the run has made, and return its exit status.
+
+    Plain Snakemake may have been asked for only some of the files; the others are passed over.
+    """
+    run, finished = plan.run, partial(_is_finished, plan)
+    rows: list[Sequence[object]] = []
     problems: list[str] = []
-    csv.field_size_limit(sys.maxsize)
     for name, count in plan.cases.items():
-        if f"collect/{name}" not in current:
-            continue  # Snakemake was asked for other files
-        with (out / output_of("collect", name)).open(encoding="utf-8-sig", newline="") as file:
-            cases = [
-                (row["status"], row["message"], float(row["seconds"] or 0), row["case"])
-                for row in csv.DictReader(file)
-            ]
-        failed = [
-            f"{name}, case {case} failed: {text}"
-            for status, text, _, case in cases
-            if status != "ok"
-        ]
-        warned = sum(status == "ok" and bool(text) for status, text, _, _ in cases)
-        seconds = f"{sum(case[2] for case in cases):.2f}"
-        rows.append((name, len(cases), count.new, count.kept, len(failed), warned, seconds))
-        problems += failed
-        if "page/all" in current and f"plot/{name}" not in current:
-            problems.append(
-                f"{name}: no figures; see {plan.run.folder / 'logs' / 'plot' / name}.log"
-            )
-    print(f"\n{_table(rows)}\n", flush=True)
+        if finished(f"collect/{name}"):
+            failures, warned, seconds = _read_summary(run.out / output_of("collect", name))
+            rows.append((*_counts(name, count), len(failures), warned, f"{seconds:.2f}"))
+            problems += (f"{name}: {failure}" for failure in failures)
+        if finished("page/all") and not finished(f"plot/{name}"):
+            problems.append(f"{name}: no figures; see {run.out / run.log(f'plot/{name}')}")
+    print(f"\n{_table([(*_COUNTS, 'failed', 'warned', 'seconds'), *rows])}\n", flush=True)
     if len(problems) > _FAILURES_SHOWN:
         problems[_FAILURES_SHOWN:] = [f"... and {len(problems) - _FAILURES_SHOWN} more"]
     for problem in problems:
         print(problem, file=sys.stderr, flush=True)
-    if "page/all" in current:
-        print(f"Results page: {out / PAGE}", flush=True)
+    if finished("page/all"):
+        print(f"Results page: {run.out / PAGE}", flush=True)
     return 1 if problems else 0
+
+
+def _is_finished(plan: Plan, owner: str) -> bool:
+    return ledger.is_fresh(plan.run.out, owner, plan.jobs[owner].fingerprint)
+
+
+def _read_summary(path: Path) -> tuple[list[str], int, float]:
+    """A line for each failed case, the number of cases with warnings, and the seconds of all."""
+    failures, warned, seconds = [], 0, 0.0
+    csv.field_size_limit(sys.maxsize)
+    with path.open(encoding="utf-8-sig", newline="") as file:
+        for row in csv.DictReader(file):
+            seconds += float(row["seconds"] or 0)
+            if row["status"] == "ok":
+                warned += bool(row["message"])
+            else:
+                keys = takewhile(lambda key: key != "status", row)
+                case = ", ".join(f"{key} {row[key]:.40}" for key in keys if row[key])
+                failures.append(f"{case} failed: {row['message']}")
+    return failures, warned, seconds
+
+
+def _counts(study: str, count: Count) -> tuple[object, ...]:
+    return study, count.new + count.kept, count.new, count.kept
 
 
 def _table(rows: Sequence[Sequence[object]]) -> str:

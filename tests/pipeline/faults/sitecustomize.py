@@ -17,7 +17,9 @@ def sabotage():
         if task.action == "solve" and task.spec.swept["length"] == float(length):
             with Path(os.environ["FAULT_LOG"]).open("a") as log:
                 print(os.getpid(), file=log)
-            if fault == "crash":
+            if fault == "crash_job":
+                os.kill(os.getppid(), signal.SIGKILL)
+            if fault.startswith("crash"):
                 os.kill(os.getpid(), signal.SIGKILL)
             if fault == "hang" or len(Path(log.name).read_text().split()) == 1:  # or hang_once
                 time.sleep(600)

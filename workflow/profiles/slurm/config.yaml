@@ -5,6 +5,8 @@ jobs: 100
 local-cores: 1
 scheduler: greedy
 keep-going: true
+# Outputs are written atomically, so one that exists is whole, whatever Slurm says of its job.
+keep-incomplete: true
 # A shared file system may take a while to show a file that another node wrote.
 latency-wait: 60
 # sacct needs accounting, and the plugin waits for ever without it.
