@@ -1,9 +1,7 @@
 """The amplitudes of the modes in a function, and its one-dimensional Fourier transform."""
 
-import numpy as np
-
 from graphpde.plots.canvas import Sheet
-from graphpde.plots.charts import Panel, chart
+from graphpde.plots.charts import Curve, Panel, chart
 from graphpde.plots.selection import GraphResults, Sweep
 
 MOST_CASES = 4
@@ -28,16 +26,15 @@ def of_source_and_solution(results: GraphResults) -> list[Sheet]:
 
 
 def of_profile(results: GraphResults) -> list[Sheet]:
-    """For an evolution, the largest amplitude of each mode over the output times."""
-    curves, caption = [], "Amplitudes of the modes against their wavenumbers."
-    for case in _spectral_cases(results, "coefficients"):
-        curves.append(
-            case.curve(case["wavenumber"], np.fmax.reduce(np.atleast_2d(abs(case["coefficients"]))))
-        )
-        if "time" in case.data.dims:
-            caption = "The largest amplitude of each mode over the output times."
-    panel = Panel(curves, "wavenumber $k_q$", r"amplitude $|\alpha_q|$", "y", "dots")
-    return chart("amplitudes", caption, [panel])
+    cases = _spectral_cases(results, "coefficients")
+    curves = [case.curve(case["wavenumber"], abs(case["coefficients"])) for case in cases]
+    return _against_wavenumber(curves, "Amplitudes of the modes against their wavenumbers.")
+
+
+def of_evolution(results: GraphResults) -> list[Sheet]:
+    cases = map(Sweep.own_times, _spectral_cases(results, "coefficients")[:1])
+    curves = [case.curve(case["wavenumber"], abs(case["coefficients"]).max(0)) for case in cases]
+    return _against_wavenumber(curves, "The largest amplitude of each mode over the output times.")
 
 
 def fourier_transforms(results: GraphResults) -> list[Sheet]:
@@ -53,6 +50,11 @@ def residuals(results: GraphResults) -> list[Sheet]:
     curves = [case.curve(case["mode"] + 1, case["residuals"]) for case in cases]
     panel = Panel(curves, "modes", "relative $L^2$ residual", "y")
     return chart("residual-vs-modes", "What the lowest modes miss of the profile.", [panel])
+
+
+def _against_wavenumber(curves: list[Curve], caption: str) -> list[Sheet]:
+    panel = Panel(curves, "wavenumber $k_q$", r"amplitude $|\alpha_q|$", "y", "dots")
+    return chart("amplitudes", caption, [panel])
 
 
 def _spectral_cases(results: GraphResults, variable: str) -> list[Sweep]:

@@ -28,8 +28,11 @@ class Film:
     caption: str
     frames: Iterator[Image.Image]
 
-    def save(self, path: Path) -> tuple[int, int]:
-        """Write the frames with the first one's palette, which its colour bar makes complete."""
+    def save(self, path: Path) -> list[float]:
+        """Write the frames and return their size in inches.
+
+        All take the first one's palette, which its colour bar makes complete.
+        """
         first = next(self.frames).quantize(255)
         palette = np.reshape(first.getpalette() or [], (-1, 3))
         palette[palette.min(axis=1) > 245] = 255  # the background stays white
@@ -39,7 +42,7 @@ class Film:
         first.save(
             path, save_all=True, append_images=rest, duration=milliseconds, loop=0, optimize=False
         )
-        return first.size
+        return [pixels / DPI for pixels in first.size]
 
 
 def animation(results: GraphResults) -> list[Film]:

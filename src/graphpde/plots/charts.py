@@ -63,7 +63,8 @@ class Panel:
         """A panel for each method, if one would be crowded."""
         curves = self.visible().curves
         methods = dict.fromkeys(curve.method for curve in curves)
-        if len(curves) <= 4 or len(methods) == 1:
+        guides = sum(curve.slope is not None for curve in curves)
+        if len(curves) + guides <= 4 or len(methods) == 1:
             return [self]
         return [
             replace(self, curves=[c for c in curves if c.method == one], title=method_name(one))
@@ -150,9 +151,9 @@ def _draw_panel(ax: Axes, panel: Panel, looks: Mapping[Hashable, Look]) -> None:
     for curve in panel.curves:
         _draw_curve(ax, panel, curve, looks[curve.case])
     lowest_last = sorted(panel.curves, key=lambda curve: -np.nanmin(curve.y))
-    for slope, curve in {curve.slope: curve for curve in lowest_last}.items():
-        if slope is not None:
-            _draw_slope(ax, curve, slope)
+    guided = {(curve.slope, curve.x.min()): curve for curve in lowest_last if curve.slope}
+    for (slope, _), curve in guided.items():
+        _draw_slope(ax, curve, slope)
 
 
 def _draw_curve(ax: Axes, panel: Panel, curve: Curve, look: Look) -> None:
@@ -160,8 +161,9 @@ def _draw_curve(ax: Axes, panel: Panel, curve: Curve, look: Look) -> None:
     order = np.flatnonzero(np.isfinite(x + curve.y))
     order = order[np.argsort(x[order], kind="stable")]
     x, y = x[order], curve.y[order]
-    # Markers are open, so that curves that coincide can be told apart.
-    look = {"mfc": "none", "ms": 5, **look}
+    # Markers are open, and the first encloses the others, so that coinciding curves all show.
+    encloses = look["marker"] == style.MARKERS[0] and len(panel.curves) > 1
+    look = {"mfc": "none", "ms": 7.5 if encloses else 4.5, **look}
     if panel.kind == "dots" or not canvas.is_numeric(curve.x):
         look |= {"linestyle": "none"}
         look |= {"mfc": look["color"], "ms": 2.6, "mew": 0} if len(x) > 40 else {}
@@ -189,5 +191,5 @@ def _draw_slope(ax: Axes, curve: Curve, slope: int) -> None:
     ax.plot(np.exp(ends), heights, color=style.MUTED, linestyle=":", lw=0.9, zorder=1)
     label = "$h$" if slope == 1 else f"$h^{{{slope}}}$"
     place = float(np.exp(start)), float(heights[0])
-    ax.annotate(label, place, (-3, -3), textcoords="offset points", ha="right", va="center")
-    ax.margins(0.16, 0.07)
+    ax.annotate(label, place, (-5, -3), textcoords="offset points", ha="right", va="center")
+    ax.margins(0.18, 0.08)

@@ -115,8 +115,12 @@ def draw_fields(
 
 def proportion(routes: Routes) -> float:
     """The height over the width of axes that suit the drawing."""
-    width, height = routes.size
-    return float(np.clip(height / max(width, height / 10), 0.4, 1.25))
+    width, height = np.add(routes.size, 2 * _margin(routes))
+    return float(np.clip(height / width, 0.35, 1.8))
+
+
+def _margin(routes: Routes) -> float:
+    return (0.06 if len(routes.graph.edges) <= NAMED_EDGES else 0.03) * max(routes.size)
 
 
 def _line_width(ax: Axes, routes: Routes) -> float:
@@ -124,7 +128,7 @@ def _line_width(ax: Axes, routes: Routes) -> float:
     crowding = routes.drawn_lengths.sum() / max(routes.size)
     widest = 3.6 if len(routes.graph.edges) <= 100 else 2.0
     room = np.clip(max(ax.bbox.size) / ax.figure.dpi / 4.5, 0.5, 1)
-    return float(np.clip(22 * room / crowding**0.8, 0.3, widest))
+    return float(np.clip(22 * room / crowding**0.7, 0.3, widest))
 
 
 def _path(ends: Floats) -> Path:
@@ -157,7 +161,6 @@ def _frame(ax: Axes, routes: Routes) -> None:
             area = np.clip(200 / np.sqrt(len(x)), 3, 42)
             outline = {"ec": style.INK, "lw": area / 60, "zorder": 4}
             ax.scatter(x, y, area, marker=marker, color=colour, label=label, **outline)
-    margin = (0.08 if len(graph.edges) <= NAMED_EDGES else 0.03) * max(routes.size)
-    box = ax.dataLim.padded(margin * routes.aspect, margin)
+    box = ax.dataLim.padded(_margin(routes) * routes.aspect, _margin(routes))
     ax.set(xlim=box.intervalx, ylim=box.intervaly, aspect=routes.aspect)
     ax.set_axis_off()

@@ -21,7 +21,14 @@ def energy(results: GraphResults) -> list[Sheet]:
     energies = [case.curve(case["time"], case["energy"]) for case in cases]
     decays = any(0 < case["energy"][-1] < 1e-2 * case["energy"][0] for case in cases)
     panels = [
-        Panel(energies, "time $t$", "energy $E$", "y" * decays, bottom=None if decays else 0),
+        Panel(
+            energies,
+            "time $t$",
+            "energy $E$",
+            "y" * decays,
+            "compared",
+            bottom=None if decays else 0,
+        ),
         Panel(changes, "time $t$", "$E / E_0 - 1$"),
     ]
     return chart("energy", "The energy in time.", panels)

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from graphpde.plots import canvas, fields
 from graphpde.plots.canvas import Sheet
 from graphpde.plots.drawing import NAMED_EDGES, draw_fields, draw_graph, proportion
-from graphpde.plots.selection import GraphResults, Sweep, best, evenly
+from graphpde.plots.selection import GraphResults, Sweep, best
 from graphpde.plots.wording import settings_text
 
 MOST_PANELS = 6
@@ -66,7 +66,7 @@ def snapshots(results: GraphResults) -> list[Sheet]:
 def _snapshots(results: GraphResults, case: Sweep) -> Sheet:
     """The times share a colour scale, unless some of them would fade from sight."""
     edge, x, values = fields.samples(case, "solution")
-    shown = evenly(len(values), MOST_PANELS)
+    shown = case.telling_times(MOST_PANELS)
     peaks = abs(values[shown]).max(axis=1)
     shared = peaks.min() >= peaks.max() / 2.5
     figure, axes = map_grid(results, len(shown))
@@ -84,10 +84,11 @@ def _snapshots(results: GraphResults, case: Sweep) -> Sheet:
 
 def map_grid(results: GraphResults, count: int) -> tuple[Figure, list[Axes]]:
     """Panels in the shape of the drawing. A lone one is larger for a wide or an intricate graph."""
-    shape, width = proportion(results.routes), 3.5
+    shape = proportion(results.routes)
+    width = 3.5 / max(shape, 1) ** 0.5
     if count == 1:
-        width = (3.6 if len(results.routes.graph.edges) < 1000 else 5) / min(shape, 1) ** 0.5
-    return canvas.panel_grid(count, (width, 0.82 * width * shape + 0.4))
+        width = (3.6 if len(results.routes.graph.edges) < 1000 else 5) / shape**0.5
+    return canvas.panel_grid(count, (width, 0.84 * width * shape + 0.45))
 
 
 def _marks(results: GraphResults) -> str:

@@ -21,6 +21,8 @@ def _table(graph: str, case: Sweep) -> Table:
         "k": [f"{value:#.15g}" for value in k],
         "k²": [f"{value:#.15g}" for value in k**2],
     }
+    if "k_exact" in case:
+        columns["error in k²"] = [f"{error:.2e}" for error in case["eigenvalue_error"][shown]]
     if "multiplicity" in case:
         columns["multiplicity"] = [f"{count:.0f}" for count in case["multiplicity"][shown]]
     caption = f"{graph}: the first modes ({case})."

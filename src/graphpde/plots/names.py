@@ -51,7 +51,8 @@ class _Writer:
         """Write the name on the point, or beside it in the direction `away`, if there is room."""
         text = style.literal(name, 16)
         width = LETTER * len(text)
-        offset = complex(away.real * (width / 2 + 6), away.imag * (LINE / 2 + 6))
+        away /= max(abs(away.real), abs(away.imag)) or 1  # onto a square, which the box slides on
+        offset = complex(away.real * (width / 2 + 5.5), away.imag * (LINE / 2 + 5.5))
         box = _box(self.scale * point + offset, width, LINE)
         if box.count_overlaps(self.taken):
             return False

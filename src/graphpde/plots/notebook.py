@@ -112,5 +112,6 @@ def _draw_count(ax: Axes, spectrum: Spectrum) -> None:
 
 
 def _new_axes(routes: Routes | None = None) -> Axes:
-    height = 3.6 if routes is None else 5 * proportion(routes) + 0.4
-    return plt.subplots(figsize=(6, height), layout="constrained")[1]
+    shape = 0.65 if routes is None else proportion(routes)
+    width = 5 / shape**0.5
+    return plt.subplots(figsize=(width, 0.85 * width * shape + 0.4), layout="constrained")[1]

@@ -49,7 +49,7 @@ def evolution(results: GraphResults) -> list[Sheet]:
 
 def _few_times(case: Sweep) -> Sheet:
     edge, x, values = samples(case, "solution")
-    times, edges = evenly(len(values), MOST_TIMES), _liveliest(edge, values)
+    times, edges = case.telling_times(MOST_TIMES), _liveliest(edge, values)
     colours = style.shades(style.method_colour(case.method), len(times))[::-1]
     figure, axes = _edge_panels(case, edges, "$u$")
     for ax, one in zip(axes, edges, strict=True):

@@ -15,7 +15,7 @@ import xarray as xr
 
 from graphpde.arrays import Floats, Ints
 from graphpde.graph import MetricGraph
-from graphpde.plots.canvas import is_numeric
+from graphpde.plots.canvas import is_numeric, spans_decades
 from graphpde.plots.charts import Curve
 from graphpde.plots.routes import Routes
 from graphpde.plots.wording import RESOLUTION, case_text, settings_text
@@ -112,12 +112,19 @@ class Sweep:
         """One case of an evolution, without the output times that only other cases have."""
         return replace(self, data=self.data.isel(time=np.isfinite(self["energy"])))
 
+    def telling_times(self, most: int) -> Ints:
+        """The positions of a few output times: mostly early ones, if the energy collapses."""
+        times, energy = self["time"], self["energy"]
+        if len(times) <= most or spans_decades(times) or energy[-1] >= energy[0] / 1000:
+            return evenly(len(times), most)
+        return np.unique(np.ceil(np.linspace(0, 1, most) ** 3 * (len(times) - 1)).astype(np.int64))
+
     def first_graph(self) -> Sweep:
         return self.at(dict.fromkeys(self.graph_keys, 0))
 
-    def finest(self, keep: Collection[str] = ()) -> Sweep:
+    def finest(self) -> Sweep:
         """The part at the most accurate of the resolutions at which the most cases were solved."""
-        refining = [key for key in self.keys if key in self.refining and key not in keep]
+        refining = [key for key in self.keys if key in self.refining]
         others = tuple(axis for axis, key in enumerate(self.keys) if key not in refining)
         error = self["error"] if "error" in self else np.zeros(self.solved.shape)
         worst = np.where(self.solved, np.nan_to_num(error), 0).max(axis=others)
@@ -157,6 +164,10 @@ class GraphResults:
     ) -> GraphResults:
         methods = sorted(datasets, key=[*_MOST_EXACT_FIRST, *datasets].index)
         return cls(name, graph, [Sweep.of(datasets[method]) for method in methods])
+
+    @property
+    def problem(self) -> str:
+        return self.sweeps[0].data.attrs["problem"]
 
     @cached_property
     def routes(self) -> Routes:

@@ -115,7 +115,8 @@ def rcond_scans(results: GraphResults) -> list[Sheet]:
         roots = case["k"][np.isfinite(case["k"])] if "k" in case else np.empty(0)
         ax.plot(*canvas.envelope(k, rcond), color=style.method_colour(case.method), label="rcond")
         size = 4.5 if len(roots) <= 40 else 2
-        ax.plot(roots, 0 * roots, "o", color=style.INK, ms=size, clip_on=False, label="roots")
+        (dots,) = ax.plot(roots, 0 * roots, "o", color=style.INK, ms=size, label="roots")
+        dots.set(clip_on=False, in_layout=False)
         ax.set(xlabel="wavenumber $k$", ylabel="rcond $M(k)$", xlim=(k[0], k[-1]), ylim=(0, None))
         ax.set_title(", ".join(filter(None, [style.literal(case.title), f"{len(roots)} roots"])))
         ax.ticklabel_format(axis="x", useOffset=k[-1] > 1e4 * np.ptp(k))

@@ -30,7 +30,7 @@ _EVOLUTION: list[Kind] = [
     profiles.evolution,
     histories.energy,
     histories.errors,
-    amplitudes.of_profile,
+    amplitudes.of_evolution,
     *_TRENDS,
     trends.energy_drifts,
 ]
@@ -84,7 +84,7 @@ def draw_study(
                 *results.graph.notes,
             ]
         gallery.tables.extend(first_modes(results))
-        for kind in [maps.drawing, *KINDS[results.sweeps[0].data.attrs["problem"]]]:
+        for kind in [maps.drawing, *KINDS[results.problem]]:
             _add(gallery, kind, results, folder)
     return gallery
 
@@ -95,7 +95,8 @@ def _add(gallery: Gallery, kind: Kind, results: GraphResults, folder: Path) -> N
         with style.theme():
             for drawn in kind(results):
                 stem = _free_stem(f"{results.name}-{drawn.name}", gallery.files)
-                files, size = _save(drawn, folder, stem)
+                files, inches = _save(drawn, folder, stem)
+                size = [round(SCREEN_DPI * side) for side in inches]
                 gallery.pictures.append(Picture(results.name, drawn.caption, files, size))
     except (ArithmeticError, LookupError, TypeError, ValueError) as error:
         what = kind.__name__.replace("_", " ")
@@ -111,14 +112,15 @@ def _free_stem(wanted: str, taken: list[str]) -> str:
     return stem
 
 
-def _save(drawn: Sheet | Film, folder: Path, stem: str) -> tuple[list[str], list[int]]:
+def _save(drawn: Sheet | Film, folder: Path, stem: str) -> tuple[list[str], list[float]]:
+    """The files written, and the figure's size in inches."""
     if isinstance(drawn, Film):
-        return [f"{stem}.gif"], list(drawn.save(folder / f"{stem}.gif"))
+        return [f"{stem}.gif"], drawn.save(folder / f"{stem}.gif")
     figure = drawn.figure
     figure.savefig(folder / f"{stem}.png", dpi=DPI)
-    figure.set_layout_engine(None)
+    figure.set_layout_engine(None)  # the layout is done, and is the slow part
     figure.savefig(folder / f"{stem}.pdf", dpi=2 * DPI, metadata={"CreationDate": None})
-    return [f"{stem}.png", f"{stem}.pdf"], [round(x * SCREEN_DPI) for x in figure.get_size_inches()]
+    return [f"{stem}.png", f"{stem}.pdf"], figure.get_size_inches().tolist()
 
 
 def _size(graph: MetricGraph, swept: bool) -> str:

@@ -1,5 +1,8 @@
 """Tables for the results page, from a study's summary."""
 
+from itertools import islice
+
+import numpy as np
 import pandas as pd
 
 from graphpde.plots.gallery import Table
@@ -66,27 +69,33 @@ def _pivots(
     if len(steps) > MOST_ROWS or len(parts) > MOST_GROUPS:
         caption += " The table of cases has the rest."
     steps = steps[:: -(-len(steps) // MOST_ROWS)]
-    groups = {}
-    for _, (values, part) in zip(range(MOST_GROUPS), parts, strict=False):
-        rows = part.drop_duplicates(key).set_index(key).reindex(steps)
-        columns = [cells(rows[measure]) for measure in measures]
-        failed = rows["status"] == "failed"
-        columns[0] = [
-            "failed" if bad else text for text, bad in zip(columns[0], failed, strict=True)
-        ]
-        groups[settings_text(dict(zip(others, values, strict=True)))] = columns
+    groups = [
+        (dict(zip(others, values, strict=True)), part.set_index(key).reindex(steps))
+        for values, part in islice(parts, MOST_GROUPS)
+    ]
+    return [
+        _side_by_side(caption, groups[start : start + GROUPS_PER_TABLE], measures)
+        for start in range(0, len(groups), GROUPS_PER_TABLE)
+    ]
 
-    tables, titles = [], list(groups)
-    for start in range(0, len(titles), GROUPS_PER_TABLE):
-        chosen = titles[start : start + GROUPS_PER_TABLE]
-        columns = [
-            list(map(value_text, steps)),
-            *(one for title in chosen for one in groups[title]),
-        ]
-        body = [list(row) for row in zip(*columns, strict=True)]
-        header = [key, *(measure.removesuffix("_number") for measure in measures * len(chosen))]
-        tables.append(Table(caption, header, body, chosen if others else []))
-    return tables
+
+def _side_by_side(
+    caption: str, groups: list[tuple[dict[str, object], pd.DataFrame]], measures: list[str]
+) -> Table:
+    """Each group is some settings and their cases, indexed by resolution."""
+    first, steps = groups[0][0], groups[0][1].index
+    common = {key: first[key] for key in first if all(one[key] == first[key] for one, _ in groups)}
+    titles, columns = [], [list(map(value_text, steps))]
+    for settings, cases in groups:
+        titles.append(settings_text({key: settings[key] for key in settings if key not in common}))
+        leading, *rest = (cells(cases[measure]) for measure in measures)
+        columns += [np.where(cases["status"] == "failed", "failed", leading).tolist(), *rest]
+    return Table(
+        f"{caption} Throughout: {settings_text(common)}." if common else caption,
+        [str(steps.name), *(name.removesuffix("_number") for name in measures * len(groups))],
+        [list(row) for row in zip(*columns, strict=True)],
+        titles if len(groups) > 1 else [],
+    )
 
 
 def _numbers_first(value: object) -> tuple[bool, object]:

@@ -14,7 +14,7 @@ MOST_CURVES = 10  # per method
 
 
 def errors(results: GraphResults) -> list[Sheet]:
-    eigen = "k" in results.sweeps[0].data
+    eigen = results.problem == "eigen"
     label = "largest relative error in $k$" if eigen else "maximum error"
     subject = "Largest relative error in k" if eigen else "Maximum error"
     return _against_keys(
