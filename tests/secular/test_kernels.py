@@ -17,8 +17,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import graphpde as gp
 from graphpde.secular import compiler, counting
-from graphpde.secular.counting import SAMPLE, Counter
-from graphpde.secular.phases import NARROW_SERIES, half_turns, sinusoids, wide_batches
+from graphpde.secular.counting import Counter
+from graphpde.secular.phases import half_turns, sinusoids, wide_batches
 from graphpde.secular.vertex_matrix import vertex_matrix
 
 GRAPHS = {
@@ -66,9 +66,8 @@ def test_sinusoids_keep_every_digit_at_huge_phases():
 
 def test_the_counting_kernel_multiplies_and_divides_in_vectors_only():
     count = Counter(vertex_matrix(gp.pumpkin()))
-    function = numba.njit(**compiler.OPTIONS)(counting.narrow_samples.__wrapped__)
-    room, out = count.room(wide=False), np.empty((1, 8), SAMPLE)
-    function(count.matrix, np.ones((1, 8)), NARROW_SERIES, room, np.empty((3, 8)), out)
+    function = numba.njit(**compiler.OPTIONS)(counting.narrow_tallies.__wrapped__)
+    function(count.matrix, np.ones((1, 8)), count.room(wide=False), np.empty((3, 8)))
     code = function.inspect_llvm(function.signatures[0])
     assert set(re.findall(r"@llvm\.fma\.(\w+)", code)) == {"v8f64"}
     assert set(re.findall(r"fdiv (<8 x double>|double)", code)) == {"<8 x double>"}

@@ -11,6 +11,7 @@ import numpy as np
 from graphpde.arrays import Floats, Ints
 from graphpde.errors import SolverError
 from graphpde.secular.counting import SAMPLE, Counter
+from graphpde.secular.ordering import runs
 from graphpde.secular.registers import WIDTH
 
 # The modes first ≤ q < stop lie between two samples.
@@ -77,9 +78,7 @@ def isolated(
         if not crowded.any():
             break
         parts = np.minimum(modes[crowded], WIDTH)
-        place = (
-            np.arange((parts - 1).sum()) + 1 - (np.cumsum(parts - 1) - parts + 1).repeat(parts - 1)
-        )
+        place = runs(np.ones_like(parts), parts - 1)
         step = (high - low)[crowded] / parts
         k = low[crowded].repeat(parts - 1) + place * step.repeat(parts - 1)
         brackets = divided(brackets.compress(crowded), parts - 1, count(k), wanted)

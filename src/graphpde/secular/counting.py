@@ -7,7 +7,6 @@ the order of its multiplicity. Double precision miscounts within about 1e-8 of a
 also a pole of Λ or of a pivot; double-double narrows that to 1e-16, at four times the cost.
 """
 
-import math
 import threading
 from dataclasses import dataclass, field
 
@@ -15,9 +14,8 @@ import numpy as np
 
 from graphpde.arrays import Floats
 from graphpde.secular.compiler import inlined, kernel
-from graphpde.secular.elimination import SCRATCH, factor
-from graphpde.secular.lanes import batched, load, storage, store, widen
-from graphpde.secular.phases import NARROW_SERIES, WIDE_SERIES
+from graphpde.secular.elimination import Room, factor, room
+from graphpde.secular.lanes import batched, load, store, widen
 from graphpde.secular.registers import WIDTH
 from graphpde.secular.vertex_matrix import VertexMatrix
 from graphpde.secular.work import Progress, in_threads, pieces, silent
@@ -33,18 +31,23 @@ class Counter:
 
     matrix: VertexMatrix
     progress: Progress = silent
-    _rooms: dict[tuple[int, bool], Floats] = field(default_factory=dict)
+    _rooms: dict[tuple[int, bool, bool], Room] = field(default_factory=dict)
 
     def __call__(self, k: Floats, wide: bool = False) -> np.ndarray:
         """A SAMPLE for each k > 0. It depends on that k alone, not on its company or its thread."""
         lanes = batched(k)
         samples = np.empty(lanes.shape, SAMPLE)
-        sample, series = (wide_samples, WIDE_SERIES) if wide else (narrow_samples, NARROW_SERIES)
+        # f has about this power of k near 0.
+        power = len(self.matrix.edge) - self.matrix.pattern.first[-1]
 
         def work(piece: slice) -> None:
-            scratch = np.empty((3, WIDTH))
-            sample(self.matrix, lanes[piece], series, self.room(wide), scratch, samples[piece])
-            self.progress(lanes[piece].size)
+            points, out = lanes[piece], samples[piece]
+            counts, mantissas, exponents = tallies = np.empty((3, *points.shape))
+            tally = wide_tallies if wide else narrow_tallies
+            tally(self.matrix, points, self.room(wide), tallies.reshape(-1, WIDTH))
+            out["k"], out["count"] = points, counts
+            out["level"] = exponents - power * np.log2(points) + np.log2(mantissas)
+            self.progress(out.size)
 
         in_threads(work, pieces(len(lanes), self.batch_cost(wide)))
         return samples.ravel()[: len(k)]
@@ -55,55 +58,27 @@ class Counter:
     def batch_cost(self, wide: bool) -> float:
         return WIDTH * self.matrix.operations * (WIDE_COST if wide else 1)
 
-    def room(self, wide: bool) -> Floats:
+    def room(self, wide: bool, keep: bool = False) -> Room:
         """This thread's room for a factorisation."""
-        key = threading.get_ident(), wide
+        key = threading.get_ident(), wide, keep
         if key not in self._rooms:
-            self._rooms[key] = storage(self.matrix.pattern.size + SCRATCH, wide)
+            self._rooms[key] = room(self.matrix, wide, keep)
         return self._rooms[key]
 
 
 @inlined
-def _sample(
-    matrix: VertexMatrix,
-    k: Floats,
-    series: Floats,
-    values: Floats,
-    scratch: Floats,
-    out: np.ndarray,
-) -> None:
-    power = len(matrix.ends) - matrix.pattern.first[-1]  # f has about this power of k near 0
+def _tallies(matrix: VertexMatrix, k: Floats, room: Room, out: Floats) -> None:
     for batch in range(len(k)):
-        tally = factor(matrix, widen(load(k, batch), 0.0), series, values)
-        store(scratch, 0, tally[0])
-        store(scratch, 1, tally[1])
-        store(scratch, 2, tally[2])
-        for lane in range(WIDTH):
-            sample = out[batch, lane]
-            sample.k, sample.count = k[batch, lane], scratch[0, lane]
-            sample.level = scratch[2, lane] - power * math.log2(sample.k)
-            sample.level += math.log2(scratch[1, lane])
+        tally = factor(matrix, widen(load(k, batch), 0.0), room)
+        for n in range(3):
+            store(out, n * len(k) + batch, tally[n])
 
 
 @kernel
-def narrow_samples(
-    matrix: VertexMatrix,
-    k: Floats,
-    series: Floats,
-    values: Floats,
-    scratch: Floats,
-    out: np.ndarray,
-) -> None:
-    _sample(matrix, k, series, values, scratch, out)
+def narrow_tallies(matrix: VertexMatrix, k: Floats, room: Room, out: Floats) -> None:
+    _tallies(matrix, k, room, out)
 
 
 @kernel
-def wide_samples(
-    matrix: VertexMatrix,
-    k: Floats,
-    series: Floats,
-    values: Floats,
-    scratch: Floats,
-    out: np.ndarray,
-) -> None:
-    _sample(matrix, k, series, values, scratch, out)
+def wide_tallies(matrix: VertexMatrix, k: Floats, room: Room, out: Floats) -> None:
+    _tallies(matrix, k, room, out)

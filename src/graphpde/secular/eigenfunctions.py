@@ -16,6 +16,7 @@ from graphpde.graph import MetricGraph
 from graphpde.secular.brackets import resolution
 from graphpde.secular.counting import Counter
 from graphpde.secular.inverse_iteration import iterate
+from graphpde.secular.ordering import runs
 from graphpde.secular.proof import SINGLE_WIDTH
 from graphpde.secular.subspaces import orthonormalised, ritz_vectors
 from graphpde.secular.waves import Waves
@@ -113,5 +114,5 @@ def _clusters(sizes: Ints, chosen: Mask) -> Iterator[tuple[int, Ints]]:
 def _random_start(graph: MetricGraph, sizes: Ints) -> Floats:
     """White noise: the same for the first mode of every cluster, for the second, and so on."""
     noise = np.random.default_rng(0).standard_normal((sizes.max(), len(graph.edges), 2)).T
-    rank = np.arange(sizes.sum()) - (np.cumsum(sizes) - sizes).repeat(sizes)
+    rank = runs(np.zeros_like(sizes), sizes)
     return (noise / np.sqrt(graph.weight * graph.lengths)[:, None]).take(rank, axis=2)

@@ -3,6 +3,8 @@
 Eliminating vertex p, whose links a sum to the pivot d, adds a_up a_pv / d to each link u–v.
 """
 
+from typing import NamedTuple
+
 from graphpde.arrays import Floats
 from graphpde.secular.compiler import inlined
 from graphpde.secular.lanes import (
@@ -17,18 +19,35 @@ from graphpde.secular.lanes import (
     mantissa,
     narrow,
     settled,
+    storage,
     store,
     widen,
 )
 from graphpde.secular.pattern import PANEL_WIDTH, Pattern
-from graphpde.secular.phases import half_angle
+from graphpde.secular.phases import NARROW_SERIES, WIDE_SERIES, half_angle
 from graphpde.secular.vertex_matrix import VertexMatrix
 
 # A count, and the modulus of a product as mantissa and exponent: it overflows on a large graph.
 Tally = tuple[Lanes, Lanes, Lanes]
 
-SCRATCH = 1 + 4 * PANEL_WIDTH  # values needed past the pattern: one for dropped links, and factors
+_CHUNK = 32  # edges whose links are computed together, so that their long polynomials overlap
 _LEAST_PIVOT = 1e-100  # stands in for an exact zero
+
+
+class Room(NamedTuple):
+    """One thread's memory for factorisations, all in one precision."""
+
+    series: Floats
+    values: Floats  # the stack, which is zero between factorisations; then one value never read
+    factors: Floats  # four rows of a panel, divided by the pivots
+    links: Floats  # for a chunk of edges: between the ends, and from each end to the ground
+    kept: Floats  # every panel in turn, if there is to be a solve
+
+
+def room(matrix: VertexMatrix, wide: bool, keep: bool = False) -> Room:
+    pattern = matrix.pattern
+    sizes = pattern.start[-1] + 1, 4 * PANEL_WIDTH, 3 * _CHUNK, keep * pattern.sizes.sum()
+    return Room(WIDE_SERIES if wide else NARROW_SERIES, *(storage(n, wide) for n in sizes))
 
 
 @inlined
@@ -43,38 +62,50 @@ def _tallied(tally: Tally, count: Lanes, factor: Lanes) -> Tally:
 
 
 @inlined
-def factor(matrix: VertexMatrix, k: Lanes, series: Floats, values: Floats) -> Tally:
-    """Factor Λ(k) in `values`. Return N(k) and |det Λ Π sin θ|."""
-    tally = _assemble(matrix, k, series, values)
-    for panel in range(len(matrix.pattern.first) - 1):
-        start, top, width, height = _extent(matrix.pattern, panel)
+def factor(matrix: VertexMatrix, k: Lanes, room: Room) -> Tally:
+    """Factor Λ(k). Return N(k) and |det Λ Π sin θ|."""
+    pattern, zero = matrix.pattern, like(0.0, narrow(k))
+    tally, edge, kept = (zero, zero + 1.0, zero), 0, 0
+    for panel in range(len(matrix.edge_stop) + 1):
+        # The last turn takes the edges between Dirichlet vertices, which belong to no panel.
+        last = panel == len(matrix.edge_stop)
+        while edge < (len(matrix.edge) if last else item(matrix.edge_stop, panel)):
+            if edge & (_CHUNK - 1) == 0:
+                tally = _compute_links(matrix, edge, k, room, tally)
+            for n in range(3):
+                link = load(room.links, 3 * (edge & (_CHUNK - 1)) + n)
+                add(room.values, item(matrix.slots, 3 * edge + n), link)
+            edge += 1
+        if last:
+            break
+        start, top, width, height = _extent(pattern, panel)
         if width == 1:  # most panels; this copy is compiled without its loops over the width
-            tally = _eliminate(matrix.pattern, start, top, 1, height, values, tally)
+            tally = _eliminate(pattern, start, top, 1, height, room, tally)
         else:
-            tally = _eliminate(matrix.pattern, start, top, width, height, values, tally)
+            tally = _eliminate(pattern, start, top, width, height, room, tally)
+        for slot in range(start, start + width * height):
+            if len(room.kept):
+                store(room.kept, kept, load(room.values, slot))
+                kept += 1
+            store(room.values, slot, 0.0)
     return tally
 
 
 @inlined
-def _assemble(matrix: VertexMatrix, k: Lanes, series: Floats, values: Floats) -> Tally:
-    for slot in range(len(values)):
-        store(values, slot, 0.0)
-    zero = like(0.0, narrow(k))
-    tally = zero, zero + 1.0, zero
-    for edge in range(len(matrix.ends)):
-        turns = k * widen(matrix.turns[edge, 0], matrix.turns[edge, 1])
-        poles_below, half_sin, half_cos = half_angle(turns, series)
-        twice = half_sin + half_sin
+def _compute_links(matrix: VertexMatrix, first: int, k: Lanes, room: Room, tally: Tally) -> Tally:
+    for n in range(min(_CHUNK, len(matrix.edge) - first)):
+        edge = first + n
+        turns = k * widen(item(matrix.turns, 2 * edge), item(matrix.turns, 2 * edge + 1))
+        poles_below, half_sin, half_cos = half_angle(turns, room.series)
+        twice = half_sin * 2.0
         sin = twice * half_cos
-        link = matrix.impedance[edge] / sin
-        leak = -(link * twice * half_sin)
-        add(values, matrix.slots[edge, 0], link)
-        add(values, matrix.slots[edge, 1], leak)
-        add(values, matrix.slots[edge, 2], leak)
+        link = item(matrix.impedance, edge) / sin
+        leak = -(link * (twice * half_sin))
+        store(room.links, 3 * n, link)
+        for end in range(2):
+            delta = item(matrix.delta, 2 * edge + end)
+            store(room.links, 3 * n + 1 + end, leak + like(delta / k, leak) if delta else leak)
         tally = _tallied(tally, poles_below, sin)
-    for edge in matrix.delta_edges:
-        add(values, matrix.slots[edge, 1], matrix.delta[edge, 0] / k)
-        add(values, matrix.slots[edge, 2], matrix.delta[edge, 1] / k)
     return tally
 
 
@@ -87,50 +118,49 @@ def _extent(pattern: Pattern, panel: int) -> tuple[int, int, int, int]:
 
 
 @inlined
-def _take_factors(values: Floats, start: int, width: int, row: int, terms: int, to: int) -> None:
+def _take_factors(room: Room, start: int, width: int, row: int, terms: int, to: int) -> None:
     """Copy a_jp / d_p for the row j and the panel's first `terms` vertices p."""
     for p in range(terms):
-        inverse = load(values, start + p * width + p)
-        store(values, to + p, load(values, start + row * width + p) * inverse)
+        inverse = load(room.values, start + p * width + p)
+        store(room.factors, to + p, load(room.values, start + row * width + p) * inverse)
 
 
 @inlined
-def _accumulate(values: Floats, slot: int, row: int, factors: int, terms: int) -> Lanes:
-    total = load(values, slot)
+def _accumulate(room: Room, slot: int, row: int, factors: int, terms: int) -> Lanes:
+    total = load(room.values, slot)
     for p in range(terms):
-        total = fma(load(values, row + p), load(values, factors + p), total)
+        total = fma(load(room.values, row + p), load(room.factors, factors + p), total)
     total = settled(total)
-    store(values, slot, total)
+    store(room.values, slot, total)
     return total
 
 
 @inlined
 def _eliminate(
-    pattern: Pattern, start: int, top: int, width: int, height: int, values: Floats, tally: Tally
+    pattern: Pattern, start: int, top: int, width: int, height: int, room: Room, tally: Tally
 ) -> Tally:
     """Complete a panel's own columns, leaving 1/d on its diagonal, then pass its links on."""
-    scratch = len(values) - 4 * PANEL_WIDTH
     for j in range(width):
-        _take_factors(values, start, width, j, j, scratch)
-        pivot = like(0.0, load(values, start))
+        _take_factors(room, start, width, j, j, 0)
+        pivot = like(0.0, load(room.values, start))
         for i in range(j + 1, height):
             row = start + i * width
-            pivot += _accumulate(values, row + j, row, scratch, j)
+            pivot += _accumulate(room, row + j, row, 0, j)
         pivot = choose(pivot, pivot, _LEAST_PIVOT)
-        store(values, start + j * width + j, 1.0 / pivot)
+        store(room.values, start + j * width + j, 1.0 / pivot)
         tally = _tallied(tally, is_negative(pivot), pivot)
 
     j = width
     while j < height - 1:
         columns = 4 if width > 1 and j + 4 < height else 1
         for n in range(columns):
-            factors = scratch + n * PANEL_WIDTH
-            _take_factors(values, start, width, j + n, width, factors)
+            _take_factors(room, start, width, j + n, width, n * PANEL_WIDTH)
             place = _place(pattern, top + j + n)
             for i in range(j + n + 1, j + 4 if columns == 4 else height):
-                _accumulate(values, _slot(pattern, place, i), start + i * width, factors, width)
+                slot = _slot(pattern, place, i)
+                _accumulate(room, slot, start + i * width, n * PANEL_WIDTH, width)
         if columns == 4:
-            _update_four(pattern, top + j, j + 4, height, values, start, scratch, width)
+            _update_four(pattern, top, j, start, width, height, room)
         j += columns
     return tally
 
@@ -147,50 +177,43 @@ def _slot(pattern: Pattern, place: tuple[int, int], i: int) -> int:
 
 @inlined
 def _update_four(
-    pattern: Pattern,
-    entry: int,
-    first_row: int,
-    height: int,
-    values: Floats,
-    start: int,
-    factors: int,
-    width: int,
+    pattern: Pattern, top: int, j: int, start: int, width: int, height: int, room: Room
 ) -> None:
     """The innermost loop: each value of a row is loaded once, for four sums kept in registers."""
-    place_a, place_b = _place(pattern, entry), _place(pattern, entry + 1)
-    place_c, place_d = _place(pattern, entry + 2), _place(pattern, entry + 3)
-    for i in range(first_row, height):
-        slot_a, slot_b = _slot(pattern, place_a, i), _slot(pattern, place_b, i)
-        slot_c, slot_d = _slot(pattern, place_c, i), _slot(pattern, place_d, i)
-        a = b = c = d = like(0.0, load(values, start))
+    place_a, place_b = _place(pattern, top + j), _place(pattern, top + j + 1)
+    place_c, place_d = _place(pattern, top + j + 2), _place(pattern, top + j + 3)
+    for i in range(j + 4, height):
+        a = b = c = d = like(0.0, load(room.values, start))
         for p in range(width):
-            link = load(values, start + i * width + p)
-            a = fma(link, load(values, factors + p), a)
-            b = fma(link, load(values, factors + p + PANEL_WIDTH), b)
-            c = fma(link, load(values, factors + p + 2 * PANEL_WIDTH), c)
-            d = fma(link, load(values, factors + p + 3 * PANEL_WIDTH), d)
-        add(values, slot_a, a)
-        add(values, slot_b, b)
-        add(values, slot_c, c)
-        add(values, slot_d, d)
+            link = load(room.values, start + i * width + p)
+            a = fma(link, load(room.factors, p), a)
+            b = fma(link, load(room.factors, p + PANEL_WIDTH), b)
+            c = fma(link, load(room.factors, p + 2 * PANEL_WIDTH), c)
+            d = fma(link, load(room.factors, p + 3 * PANEL_WIDTH), d)
+        add(room.values, _slot(pattern, place_a, i), a)
+        add(room.values, _slot(pattern, place_b, i), b)
+        add(room.values, _slot(pattern, place_c, i), c)
+        add(room.values, _slot(pattern, place_d, i), d)
 
 
 @inlined
-def solve(pattern: Pattern, values: Floats, u: Floats) -> None:
+def solve(pattern: Pattern, kept: Floats, u: Floats) -> None:
     """Replace u, one value per vertex and one for the ground, by Λ⁻¹ u."""
-    panels = len(pattern.first) - 1
+    panels, start = len(pattern.first) - 1, 0
     for panel in range(panels):
-        start, top, width, height = _extent(pattern, panel)
+        _, top, width, height = _extent(pattern, panel)
         for j in range(width):
-            share = load(u, pattern.rows[top + j]) * load(values, start + j * width + j)
+            share = load(u, item(pattern.rows, top + j)) * load(kept, start + j * width + j)
             for i in range(j + 1, height):
-                add(u, pattern.rows[top + i], load(values, start + i * width + j) * share)
+                add(u, item(pattern.rows, top + i), load(kept, start + i * width + j) * share)
+        start += width * height
     store(u, len(u) - 1, 0.0)
     for panel in range(panels - 1, -1, -1):
-        start, top, width, height = _extent(pattern, panel)
+        _, top, width, height = _extent(pattern, panel)
+        start -= width * height
         for j in range(width - 1, -1, -1):
-            total = load(u, pattern.rows[top + j])
+            total = load(u, item(pattern.rows, top + j))
             for i in range(j + 1, height):
-                link = load(values, start + i * width + j)
-                total = fma(link, load(u, pattern.rows[top + i]), total)
-            store(u, pattern.rows[top + j], total * load(values, start + j * width + j))
+                link = load(kept, start + i * width + j)
+                total = fma(link, load(u, item(pattern.rows, top + i)), total)
+            store(u, item(pattern.rows, top + j), total * load(kept, start + j * width + j))

@@ -13,7 +13,7 @@ import numpy as np
 from graphpde.arrays import Floats
 from graphpde.secular.compiler import inlined, kernel
 from graphpde.secular.counting import Counter
-from graphpde.secular.elimination import add, factor, solve
+from graphpde.secular.elimination import Room, add, factor, solve
 from graphpde.secular.lanes import (
     Lanes,
     batched,
@@ -25,7 +25,7 @@ from graphpde.secular.lanes import (
     store,
     widen,
 )
-from graphpde.secular.phases import PI_HIGH, WIDE_SERIES, sin_cos, wide_batches
+from graphpde.secular.phases import PI_HIGH, sin_cos, wide_batches
 from graphpde.secular.registers import WIDTH
 from graphpde.secular.vertex_matrix import VertexMatrix
 from graphpde.secular.waves import Waves
@@ -40,10 +40,9 @@ class _Step(NamedTuple):
     b: Floats
     corrections: Floats  # per batch
     mass: Floats  # per edge, w l
-    series: Floats
-    values: Floats  # the thread's own room: for the factors, the vertex values, sin θ and cos θ
-    u: Floats
-    sin: Floats
+    room: Room
+    u: Floats  # per vertex
+    sin: Floats  # per edge, as is cos
     cos: Floats
 
 
@@ -52,12 +51,12 @@ def iterate(count: Counter, waves: Waves, offset: Floats) -> tuple[Waves, Floats
     graph, shift, modes = waves.graph, waves.remainder + offset, len(waves.k)
     k, y = wide_batches(waves.k, shift), batched(waves.amplitudes)
     a, b = y.reshape(2, -1, WIDTH)
-    corrections, mass = np.empty((len(k), WIDTH)), graph.weight * graph.lengths
+    corrections, mass = np.empty((len(k), WIDTH)), (graph.weight * graph.lengths)[count.matrix.edge]
 
     def work(piece: slice) -> None:
-        u = storage(count.matrix.free_vertices + 1, wide=True)
+        u = storage(count.matrix.pattern.first[-1] + 1, wide=True)
         sin, cos = storage(len(mass), wide=True), storage(len(mass), wide=True)
-        step = _Step(k, a, b, corrections, mass, WIDE_SERIES, count.room(wide=True), u, sin, cos)
+        step = _Step(k, a, b, corrections, mass, count.room(wide=True, keep=True), u, sin, cos)
         _iterate(count.matrix, step, piece.start, piece.stop)
         count.progress((piece.stop - piece.start) * WIDTH)
 
@@ -70,16 +69,15 @@ def iterate(count: Counter, waves: Waves, offset: Floats) -> tuple[Waves, Floats
 def _iterate(matrix: VertexMatrix, step: _Step, start: int, stop: int) -> None:
     for batch in range(start, stop):
         k = load(step.k, batch)
-        factor(matrix, k, step.series, step.values)
+        factor(matrix, k, step.room)
         _load_vertices(matrix, step, batch)
-        solve(matrix.pattern, step.values, step.u)
+        solve(matrix.pattern, step.room.kept, step.u)
         _recover_edges(matrix, step, batch)
 
 
 @inlined
-def _at_target(step: _Step, edge: int, batch: int) -> tuple[Lanes, Lanes]:
+def _at_target(step: _Step, edge: int, at: int) -> tuple[Lanes, Lanes]:
     """The value and slope of x at an edge's target. Their k-derivatives are l/c (slope, −value)."""
-    at = edge * len(step.k) + batch
     sin, cos = narrow(load(step.sin, edge)), narrow(load(step.cos, edge))
     a, b = load(step.a, at), load(step.b, at)
     return a * sin + b * cos, a * cos - b * sin
@@ -92,13 +90,16 @@ def _load_vertices(matrix: VertexMatrix, step: _Step, batch: int) -> None:
     for vertex in range(len(step.u)):
         store(step.u, vertex, 0.0)
     for edge in range(len(step.mass)):
-        sin, cos = sin_cos(k * widen(matrix.turns[edge, 0], matrix.turns[edge, 1]), step.series)
+        sin, cos = sin_cos(
+            k * widen(matrix.turns[edge, 0], matrix.turns[edge, 1]), step.room.series
+        )
         store(step.sin, edge, sin)
         store(step.cos, edge, cos)
-        value, slope = _at_target(step, edge, batch)
+        at = matrix.edge[edge] * len(step.k) + batch
+        value, slope = _at_target(step, edge, at)
         time, z = PI_HIGH * matrix.turns[edge, 0], matrix.impedance[edge]
         carried = slope * time / sin
-        leaving = load(step.a, edge * len(step.k) + batch) / narrow(k)
+        leaving = load(step.a, at) / narrow(k)
         arriving = slope / narrow(k) - value * time
         add(step.u, matrix.ends[edge, 0], (carried - leaving) * z)
         add(step.u, matrix.ends[edge, 1], (arriving - carried * cos) * z)
@@ -110,10 +111,10 @@ def _recover_edges(matrix: VertexMatrix, step: _Step, batch: int) -> None:
     k = narrow(load(step.k, batch))
     along = size = like(0.0, k)
     for edge in range(len(step.mass)):
-        at, time = edge * len(step.k) + batch, PI_HIGH * matrix.turns[edge, 0]
+        at, time = matrix.edge[edge] * len(step.k) + batch, PI_HIGH * matrix.turns[edge, 0]
         sin, cos = load(step.sin, edge), load(step.cos, edge)
         source, target = load(step.u, matrix.ends[edge, 0]), load(step.u, matrix.ends[edge, 1])
-        jump = _at_target(step, edge, batch)[1] * time
+        jump = _at_target(step, edge, at)[1] * time
         x = load(step.a, at), load(step.b, at)
         y = narrow(target + jump - source * cos) / narrow(sin), narrow(source)
         along += _overlap(k * time, narrow(sin), narrow(cos), x, y) * step.mass[edge]

@@ -36,9 +36,9 @@ class _Model(models.PrimitiveModel):
 
 
 def storage(size: int, wide: bool) -> Floats:
-    """Uninitialised room for `size` values, each on its own cache lines."""
+    """Zeroed room for `size` values, each on its own cache lines."""
     shape = (size, 2, WIDTH) if wide else (size, WIDTH)
-    raw = np.empty((size * (1 + wide) + 1) * WIDTH)
+    raw = np.zeros((size * (1 + wide) + 1) * WIDTH)
     start = -raw.ctypes.data % 64 // 8
     return raw[start : start + len(raw) - WIDTH].reshape(shape)
 
@@ -220,5 +220,5 @@ def _widen(_: Any, high: Any, low: Any) -> Any:
 
 load: Callable[[Floats, Any], Lanes] = _load
 store: Callable[[Floats, Any, Lanes], None] = _store
-item: Callable[[np.ndarray, Any], Any] = _item  # array[index], less the test for index < 0
+item: Callable[[np.ndarray, Any], Any] = _item  # array.flat[index], for index ≥ 0
 widen: Callable[[Lanes, Lanes], Lanes] = _widen

@@ -1,30 +1,31 @@
-"""The plan of the elimination, which depends on the graph's links and not on k.
+"""Where the links are stored during elimination. This depends on the graph and not on k.
 
-Vertices are eliminated in nested-dissection order. Consecutive ones with nearly the same neighbours
-form a panel: a dense block, stored by rows, whose columns are its own vertices and whose rows are
-those vertices, their later neighbours and, last, the ground.
+Consecutive vertices with nearly the same neighbours form a panel: a dense block, stored by rows,
+whose columns are its own vertices and whose rows are those vertices, their later neighbours and,
+last, the ground. A panel passes links on to its ancestors only, so it lies just above its parent on
+a stack, in room that its siblings use in turn. The stack of a large graph still fits in cache.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from graphpde import limits
 from graphpde.arrays import Ints
 from graphpde.secular.compiler import kernel
+from graphpde.secular.ordering import Tree, offsets, runs, trace_fill
 
 PANEL_WIDTH = 24
 
 
 class Pattern(NamedTuple):
-    """Panel p has the vertices first[p]:first[p+1] and the values start[p]:start[p+1].
+    """Panel p has the vertices first[p]:first[p+1], and its values begin at start[p].
 
     Its rows are the vertices rows[row_start[p]:row_start[p+1]]. The link between its rows j < i
     is stored at column[r] + shifts[shift_start[r] + i], where r = row_start[p] + j.
     """
 
     first: Ints
-    start: Ints
+    start: Ints  # the last entry is the top of the stack
     row_start: Ints
     rows: Ints
     column: Ints
@@ -32,71 +33,38 @@ class Pattern(NamedTuple):
     shifts: Ints
 
     @property
-    def size(self) -> int:
-        """The number of stored values."""
-        return int(self.start[-1])
-
-    @property
-    def operations(self) -> float:
-        """Roughly, the multiplications in one elimination."""
-        return float(np.diff(self.start) @ np.diff(self.row_start)) / 2
+    def sizes(self) -> Ints:
+        """Per panel, the number of its values."""
+        return np.diff(self.first) * np.diff(self.row_start)
 
     def slots(self, u: Ints, v: Ints) -> Ints:
-        """Where the links u–v are stored. A link from a vertex to itself goes past the end."""
-        ground = self.first[-1]
-        low, high = np.minimum(u, v), np.maximum(u, v)
-        if ground == 0:
-            return np.zeros_like(low)
-        panel = np.searchsorted(self.first, np.minimum(low, ground - 1), "right") - 1
+        """Where the links u–v are stored. A link from a vertex to itself goes past the stack."""
+        slots, linked = np.full(u.shape, self.start[-1]), u != v
+        low, high = np.minimum(u, v)[linked], np.maximum(u, v)[linked]
+        panel = np.searchsorted(self.first, low, "right") - 1
         row = _row_in_panel(self.row_start, self.rows, panel, high)
-        slot = self.start[panel] + row * np.diff(self.first)[panel] + low - self.first[panel]
-        return np.where(low == high, self.size, slot)
+        slots[linked] = (self.start - self.first)[panel] + row * np.diff(self.first)[panel] + low
+        return slots
 
 
-def elimination_order(n: int, u: Ints, v: Ints) -> Ints:
-    """Per vertex of n, its place in an order that makes few new links."""
-    if n <= 8:
-        return np.arange(n)
-    import pymetis
-
-    starts, neighbours = _adjacency(n, np.concatenate([u, v]), np.concatenate([v, u]))
-    if not len(neighbours):
-        return np.arange(n)
-    _, place = pymetis.nested_dissection(pymetis.CSRAdjacency(starts, neighbours))
-    return np.array(place, np.int64)
-
-
-def analyse(n: int, u: Ints, v: Ints) -> Pattern:
-    """The pattern for n vertices, numbered in the order of elimination, with the links u–v."""
-    first, row_start, rows = _panels(n, *_adjacency(n, np.maximum(u, v), np.minimum(u, v)))
+def analyse(tree: Tree, u: Ints, v: Ints) -> Pattern:
+    """The pattern for the links u–v between vertices numbered in the tree's order."""
+    first, row_start, rows = _panels(tree, u, v)
     widths, heights = np.diff(first), np.diff(row_start)
-    start = _offsets(widths * heights)
+    home = np.searchsorted(first, rows, "right") - 1  # the panel that stores a row's links
+    start = np.zeros(len(first), np.int64)
+    _stack(home[row_start[:-1] + widths], widths * heights, start)
 
-    # A row's links are stored in the panel of its vertex. Rows with the same such home share shifts.
-    panel = np.repeat(np.arange(len(widths)), heights)
-    home = np.searchsorted(first, rows, "right") - 1
-    opens = (np.diff(home, prepend=-1) != 0) & (rows < n)
+    # Consecutive rows with one home share their shifts.
+    panel = np.arange(len(widths)).repeat(heights)
+    opens = (np.diff(home, prepend=-1) != 0) & (rows < first[-1])
     leader = np.flatnonzero(opens)
-    run_lengths = row_start[panel[leader] + 1] - leader
-    run_start = _offsets(run_lengths)
-    members = np.arange(run_start[-1]) + np.repeat(leader - run_start[:-1], run_lengths)
-    homes = np.repeat(home[leader], run_lengths)
-    shifts = _row_in_panel(row_start, rows, homes, rows[members]) * widths[homes]
-    shift_start = (run_start[:-1] - leader + row_start[panel[leader]])[np.cumsum(opens) - 1]
-    return Pattern(
-        first, start, row_start, rows, start[home] + rows - first[home], shift_start, shifts
-    )
-
-
-def _offsets(sizes: Ints) -> Ints:
-    return np.concatenate([[0], np.cumsum(sizes)])
-
-
-def _adjacency(n: int, u: Ints, v: Ints) -> tuple[Ints, Ints]:
-    """The distinct links u → v between different vertices below n, in compressed rows."""
-    keys = np.sort((u * n + v)[(u != v) & (u < n) & (v < n)])
-    owner, neighbour = np.divmod(keys[np.diff(keys, prepend=-1) > 0], max(n, 1))
-    return _offsets(np.bincount(owner, minlength=n)), neighbour
+    below = row_start[panel[leader] + 1] - leader
+    homes = home[leader].repeat(below)
+    shifts = _row_in_panel(row_start, rows, homes, rows[runs(leader, below)]) * widths[homes]
+    shift_start = (offsets(below)[:-1] - leader + row_start[panel[leader]])[np.cumsum(opens) - 1]
+    column = (start - first)[home] + rows
+    return Pattern(first, start, row_start, rows, column, shift_start, shifts)
 
 
 def _row_in_panel(row_start: Ints, rows: Ints, panel: Ints, vertex: Ints) -> Ints:
@@ -105,45 +73,18 @@ def _row_in_panel(row_start: Ints, rows: Ints, panel: Ints, vertex: Ints) -> Int
     return np.searchsorted(keys, panel * stride + vertex) - row_start[panel]
 
 
-def _panels(n: int, starts: Ints, earlier: Ints) -> tuple[Ints, Ints, Ints]:
-    """The panels' first vertices, row offsets and rows, from each vertex's earlier neighbours."""
-    parent, later = np.full(n, -1), np.zeros(n, np.int64)
-    nowhere = np.full(n, -1)
-    _trace_fill(starts, earlier, parent, later, np.empty(n, np.int64), nowhere, nowhere[:0])
-    limits.FACTOR.check(later.sum(), "the graph is too interlinked")
+def _panels(tree: Tree, u: Ints, v: Ints) -> tuple[Ints, Ints, Ints]:
+    """The panels' first vertices, row offsets and rows."""
+    n = len(tree.parent)
     first = np.empty(n + 1, np.int64)
-    first = first[: _group(parent, later, first) + 1]
+    first = first[: _group(tree.parent, tree.later, first) + 1]
     last, widths = first[1:] - 1, np.diff(first)
-    row_start = _offsets(widths + later[last] + 1)
-
-    rows = np.full(row_start[-1], n)
-    rows[np.arange(n) + np.repeat(row_start[:-1] - first[:-1], widths)] = np.arange(n)
-    cursor = nowhere.copy()
+    row_start = offsets(widths + tree.later[last] + 1)
+    rows, cursor = np.full(row_start[-1], n), np.full(n, -1)
+    rows[runs(row_start[:-1], widths)] = np.arange(n)
     cursor[last] = row_start[:-1] + widths
-    _trace_fill(starts, earlier, parent, np.zeros_like(later), np.empty_like(later), cursor, rows)
+    trace_fill(n, u, v, cursor, rows)
     return first, row_start, rows
-
-
-@kernel
-def _trace_fill(
-    starts: Ints, earlier: Ints, parent: Ints, later: Ints, seen: Ints, cursor: Ints, rows: Ints
-) -> None:
-    """Count the later neighbours that each vertex has when eliminated; the first is its parent.
-
-    Where a vertex has a cursor, list them in `rows` from there on.
-    """
-    for row in range(len(parent)):
-        seen[row] = row
-        for link in range(starts[row], starts[row + 1]):
-            vertex = earlier[link]
-            while seen[vertex] != row:
-                if parent[vertex] < 0:
-                    parent[vertex] = row
-                if cursor[vertex] >= 0:
-                    rows[cursor[vertex] + later[vertex]] = row
-                later[vertex] += 1
-                seen[vertex] = row
-                vertex = parent[vertex]
 
 
 @kernel
@@ -159,3 +100,12 @@ def _group(parent: Ints, later: Ints, first: Ints) -> int:
         width += 1
     first[panels] = len(parent)
     return panels
+
+
+@kernel
+def _stack(parent: Ints, sizes: Ints, start: Ints) -> None:
+    """Put each panel just above its parent. A root's parent is the number of panels."""
+    for panel in range(len(sizes) - 1, -1, -1):
+        if parent[panel] < len(sizes):
+            start[panel] = start[parent[panel]] + sizes[parent[panel]]
+        start[-1] = max(start[-1], start[panel] + sizes[panel])

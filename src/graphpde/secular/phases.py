@@ -18,6 +18,7 @@ from graphpde.secular.lanes import (
     is_negative,
     like,
     load,
+    narrow,
     nearest_integer,
     storage,
     store,
@@ -48,12 +49,17 @@ NARROW_SERIES, WIDE_SERIES = _series(18, wide=False), _series(28, wide=True)
 @inlined
 def half_angle(turns: Lanes, series: Floats) -> tuple[Lanes, Lanes, Lanes]:
     """floor(θ/π), and sin(θ/2) and cos(θ/2) up to a common sign, from turns = θ/π."""
-    terms = 28 if series.ndim == 3 else 18  # known when compiled, so the loop unrolls
-    cos, sin = load(series, terms - 2), load(series, terms - 1)
+    # The sizes are known when this is compiled, so the loops unroll.
+    terms, rough = (28, 16) if series.ndim == 3 else (18, 0)
     whole = nearest_integer(turns)
-    rest = like(turns - whole, sin)
+    rest = like(turns - whole, load(series, 0))
     square = rest * rest
-    for n in range(terms - 4, -1, -2):
+    small_cos, small_sin = narrow(load(series, terms - 2)), narrow(load(series, terms - 1))
+    for n in range(terms - 4, rough - 1, -2):  # terms that need only double precision
+        small_cos = fma(small_cos, narrow(square), narrow(load(series, n)))
+        small_sin = fma(small_sin, narrow(square), narrow(load(series, n + 1)))
+    cos, sin = like(small_cos, rest), like(small_sin, rest)
+    for n in range(rough - 2, -1, -2):
         cos, sin = fma(cos, square, load(series, n)), fma(sin, square, load(series, n + 1))
     sin = sin * rest
     odd = fma(nearest_integer(whole * 0.5), -2.0, whole)

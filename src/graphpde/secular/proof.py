@@ -12,6 +12,7 @@ from graphpde.arrays import Floats, Ints
 from graphpde.errors import SolverError
 from graphpde.secular.brackets import between, divided
 from graphpde.secular.counting import Counter
+from graphpde.secular.ordering import runs
 
 SINGLE_WIDTH, CLUSTER_WIDTH = 9e-14, 2e-15
 _WIDENINGS = 1e-11, 1e-9, 1e-7, 1e-5, 1e-3, 0.1, 0.9
@@ -33,8 +34,7 @@ def proven(count: Counter, bounds: Floats, first: Ints, stop: Ints, wanted: rang
         done = width <= np.where(held == 1, single_width, CLUSTER_WIDTH)
         starts = brackets["first"][done].clip(min=wanted.start) - wanted.start
         sizes = brackets["stop"][done].clip(max=wanted.stop) - wanted.start - starts
-        places = np.arange(sizes.sum()) + (starts - np.cumsum(sizes) + sizes).repeat(sizes)
-        k[places] = root[done].repeat(sizes)
+        k[runs(starts, sizes)] = root[done].repeat(sizes)
         if done.all():
             return k
 

@@ -12,51 +12,49 @@ import numpy as np
 
 from graphpde.arrays import Floats, Ints
 from graphpde.graph import MetricGraph
-from graphpde.secular.pattern import Pattern, analyse, elimination_order
+from graphpde.secular.ordering import elimination_tree
+from graphpde.secular.pattern import Pattern, analyse
 from graphpde.secular.phases import half_turns
 
 
 class VertexMatrix(NamedTuple):
-    """Vertices are numbered in the order of elimination, and the ground comes last."""
+    """Vertices are numbered in the order of elimination, with the ground last.
+
+    Edges are in the order in which they are needed: panel p takes those before edge_stop[p].
+    """
 
     pattern: Pattern
+    edge_stop: Ints
+    edge: Ints  # (edges,): the index in the graph
     ends: Ints  # (edges, 2): source and target
     slots: Ints  # (edges, 3): the links source–target, source–ground and target–ground
     turns: Floats  # (edges, 2): l / (π c) in double-double
     impedance: Floats  # (edges,): z, in units of a typical z
     delta: Floats  # (edges, 2): each end's equal share of its vertex's σ, in the same units
-    delta_edges: Ints  # the edges with such a share
-
-    @property
-    def free_vertices(self) -> int:
-        return int(self.pattern.first[-1])
-
-    @property
-    def operations(self) -> float:
-        """Roughly, the multiplications in assembling and eliminating for one k."""
-        return self.pattern.operations + 40 * len(self.ends)
+    operations: float  # roughly, the multiplications in assembling and eliminating for one k
 
 
 def vertex_matrix(graph: MetricGraph) -> VertexMatrix:
     free = ~graph.dirichlet
     ground = int(free.sum())
-    number = np.where(free, np.cumsum(free) - 1, ground)
-    order = elimination_order(ground, number[graph.source], number[graph.target])
-    number = np.append(order, ground)[number]
-    u, v = number[graph.source], number[graph.target]
-    pattern = analyse(ground, u, v)
-    grounded = pattern.slots(number, np.full_like(number, ground))
-
+    vertices = np.column_stack([graph.source, graph.target])
+    ends = np.where(free, np.cumsum(free) - 1, ground)[vertices]
+    tree = elimination_tree(ground, *ends.T)
+    ends = np.append(tree.place, ground)[ends]
+    earlier = np.minimum(*ends.T)
+    edge = np.argsort(earlier, kind="stable")
+    u, v = ends[edge].T
+    pattern = analyse(tree, u, v)
+    grounds = np.full_like(u, ground)
     unit = 2.0 ** np.round(np.log2(graph.impedance).mean())
-    delta = (graph.delta / graph.degree / unit)[np.column_stack([graph.source, graph.target])]
     return VertexMatrix(
         pattern,
-        ends=np.column_stack([u, v]),
-        slots=np.column_stack(
-            [pattern.slots(u, v), grounded[graph.source], grounded[graph.target]]
-        ),
-        turns=half_turns(graph.lengths, graph.speed),
-        impedance=graph.impedance / unit,
-        delta=delta,
-        delta_edges=np.flatnonzero(delta.any(axis=1)),
+        edge_stop=np.searchsorted(earlier[edge], pattern.first[1:]),
+        edge=edge,
+        ends=ends[edge],
+        slots=pattern.slots(np.column_stack([u, u, v]), np.column_stack([v, grounds, grounds])),
+        turns=half_turns(graph.lengths, graph.speed)[edge],
+        impedance=graph.impedance[edge] / unit,
+        delta=(graph.delta / graph.degree / unit)[vertices[edge]],
+        operations=float(pattern.sizes @ np.diff(pattern.row_start)) / 2 + 40 * len(edge),
     )
