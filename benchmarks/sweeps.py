@@ -1,6 +1,6 @@
 """Time large sweeps of cheap cases against one job per case.
 
-    python benchmarks/sweeps.py [--cores 2] [--table docs/benchmarks/sweeps.md]
+    python benchmarks/sweeps.py [--cores 2] [--table FILE]
 
 Every row is a whole `graphpde run`, from the study file to the page. One job per case is timed at
 two small sizes, which give its fixed cost and its cost per case, and is extended from those.
@@ -22,7 +22,7 @@ STUDY = """
 graphs:
   tee:
     edges: [[a, b, 1], [b, c, sqrt(2)], [b, d, stem]]
-    parameters: {stem: %s}
+    parameters: {stem: {linspace: [0.5, %s, %s]}}
 studies:
   sweep: {graph: tee, problem: eigen, modes: 20}
 """
@@ -40,7 +40,7 @@ class Timing:
 def timed_run(folder: Path, cases: int, *options: str) -> Timing:
     """The sweep of `cases` lengths. A longer one begins with the same lengths as a shorter one."""
     folder.mkdir(exist_ok=True)
-    (folder / "study.yaml").write_text(STUDY % [(5000 + i) / 10_000 for i in range(cases)])
+    (folder / "study.yaml").write_text(STUDY % ((4999 + cases) / 10_000, cases))
     command = [sys.executable, "-m", "graphpde", "run", "study.yaml", *options]
     start = time.perf_counter()
     run = subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL)

@@ -66,7 +66,7 @@ def test_init_writes_a_study_that_a_dry_run_counts_without_writing(capsys, tmp_p
     folder = tmp_path / "new" / "démo"
     assert main(["init", str(folder)]) == 0
     cases = sum(len(study.cases) for study in load_study_file(folder / "study.yaml").values())
-    assert main(["run", str(folder / "study.yaml"), "--out", str(folder / "out"), "-n"]) == 0
+    assert main(["run", str(folder), "--out", str(folder / "out"), "-n"]) == 0
     assert f"{cases} new, 0 kept" in capsys.readouterr().out
     assert [path.name for path in folder.iterdir()] == ["study.yaml"]
 

@@ -18,7 +18,14 @@ from graphpde.study import load_study_file
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("study", type=Path, metavar="STUDY.yaml", help="the study file")
+    parser.add_argument(
+        "study",
+        type=Path,
+        nargs="?",
+        default=".",
+        metavar="STUDY.yaml",
+        help="the study file, or a folder with a study.yaml (default: this folder)",
+    )
     parser.add_argument(
         "--out", type=Path, default="results", metavar="DIR", help="default: results"
     )
@@ -47,7 +54,8 @@ def run(arguments: argparse.Namespace) -> int:
     profiles = [_profile(name) for name in arguments.profile]
     cores = arguments.cores or _cores("all")
     batching = Batching.choose(cores, cluster=bool(profiles), seconds=seconds)
-    studies = load_study_file(arguments.study)
+    path = arguments.study
+    studies = load_study_file(path / "study.yaml" if path.is_dir() else path)
     this_run = Run.start(arguments.out)
     if arguments.dry_run:
         print(tally.forecast(planning.preview(studies, this_run, batching)))
