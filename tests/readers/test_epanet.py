@@ -93,3 +93,10 @@ def test_a_missing_end_or_an_unknown_section_is_warned_of(read):
         assert rows(read(EPANET.partition("[OPTIONS]")[0], "town.inp")) == PIPES
     with pytest.warns(GraphpdeWarning, match="VLAVES"):
         read(EPANET.replace("[VALVES]", "[VLAVES]"), "town.inp")
+
+
+def test_decimal_commas_give_the_same_lengths_and_coordinates(read):
+    text = "[JUNCTIONS]\na\nb\n[PIPES]\n1 a b 4530.\n2 a b 2,5\n"
+    graph = read(text + "[COORDINATES]\na 20,000 70,000\nb 30,500 70,000\n[END]\n", "town.inp")
+    assert graph.lengths.tolist() == [4530, 2.5]
+    assert graph.coordinates.tolist() == [[20, 70], [30.5, 70]]

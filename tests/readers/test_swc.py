@@ -74,3 +74,9 @@ def test_formulas_know_the_radii(read):
 def test_bad_files_are_refused_with_the_line(read, text, cause):
     with pytest.raises(InputError, match=cause):
         read(text, "cell.swc")
+
+
+def test_parent_zero_marks_a_root_only_in_a_file_without_minus_one(read):
+    assert read("1 1 0 0 0 1 0\n2 3 3 4 0 1 1\n", "cell.swc.txt").lengths.tolist() == [5]
+    with pytest.raises(InputError, match="line 3: sample 3 has the unknown parent 0"):
+        read("1 1 0 0 0 1 -1\n2 3 3 4 0 1 1\n3 3 6 8 0 1 0\n", "cell.swc")

@@ -34,6 +34,10 @@ PATH = [("a", "b", 1200.5), ("b", "c", 2.0)]
         'source,target,length,remark\na,b,1200.5,"two\n# lines"\nb,c,2,\n',
         "bus0,bus1,length,tags\na,b,1200.5,'x, y'\nb,c,2,'z, w'\n",
         "~\tinit_node\tterm_node\tlength\t;\n\ta\tb\t1200.5\t;\n\tb\tc\t2\t;\n",
+        "<ORIGINAL HEADER>~\tInit node\tTerm node\tLength\t;\n<END OF METADATA>\n\n"
+        "~\tinit_node\tterm_node\tlength\t;\n\ta\tb\t1200.5\t;\n\tb\tc\t2;\n",
+        "<END OF METADATA>\n~ init_node term_node length toll ;\n a b 1200.5 0 ;\n b c 2 0 ;\n",
+        "a b {'length': np.float64(1200.5)}\nb c {'length': np.int64(2)}\n",
     ],
 )
 def test_tables_as_people_save_them_give_the_same_graph(read, text):
@@ -52,6 +56,8 @@ def test_tables_as_people_save_them_give_the_same_graph(read, text):
         "Node1,Node2,Distance",
         "v_id_1,v_id_2,length_m",
         "StartNode,EndNode,L (m)",
+        "Start Node,Stop Node,Length (Scaled) (ft)",
+        "Départ,Arrivée,Longueur (m)",
         "city_a,city_b,km",
         "Start Junction,End Junction,Shape_Length",
     ],
@@ -133,6 +139,9 @@ def test_the_rest_of_the_file_or_an_option_settles_a_doubtful_number(read, text,
         ("u,v,length\na,b,nan\n", "line 2: 'length' is 'nan'"),
         ("u,v,length\na,b,1e999\n", "line 2: 'length' is '1e999'"),
         ("u,v,length\na,b,1_0\n", "line 2: 'length' is '1_0'"),
+        ("u,v,length\na,b,12 m\nb,c,9\n", "line 2: 'length' is '12 m'"),
+        ("Pipe ID u v length r\nP1 a b 10 3\nP2 b c 20 3\n", "line 2: only 5 of 6 values"),
+        ("u v length r\na b 300\nb c 20 300\n", "line 2: only 3 of 4 values"),
         ("u,v,length\na,,1\n", "line 2: 'v' is missing"),
         ("u,v,length\n#N/A,b,1\n", "line 2: '#N/A' is a spreadsheet's error"),
         ("u,v,length\na,b,1,5\n", "line 2: 4 values for 3 columns"),
@@ -151,7 +160,7 @@ def test_the_rest_of_the_file_or_an_option_settles_a_doubtful_number(read, text,
         ("u,v,length,length\na,b,1,2\n", "the lengths may be in"),
         ("u;v;length\na;b;1.200\nb;c;350\n", "line 2: 'length' is '1.200'.*option decimal"),
         ('u,v,length\na,b,"1,200"\n', "line 2: 'length' is '1,200'.*option decimal"),
-        ("u;v;length\na;b;1,5\nb;c;2.5\n", "line 3: 'length' is '2.5'"),
+        ("u;v;length\na;b;1,5\nb;c;2.5\n", "line 3: 'length' is '2.5', with the decimal mark"),
         ('u,v,wkt\na,b,"LINESTRING (0 0, 1"\n', "line 2: 'wkt'.*not a valid line"),
     ],
 )
@@ -168,6 +177,7 @@ def test_bad_tables_are_refused_with_the_file_the_line_and_the_cause(read, text,
         ("1,2.0,1\n2,3.0,1\n", "'2.0' and '2' are different vertices"),
         ("u,v,length\na,b,1\nb,c,2\nTotal,,3\n", "line 4 is skipped as a row of totals"),
         ("u,v,length,r\na,b,1\nb,c,2,3\n", "line 2: only 3 of 4 values"),
+        ("u,v,length\na,#2,1\n#2,c,1\nc,a,1\n", "'#2' is a vertex, but lines that start with #"),
         ("u,v,from,to,length\na,b,p,q,1\nb,c,r,s,1\n", "would give another network"),
         ("a,Zürich,1\nZürich,c,1\n".encode("cp1252"), "'Zürich' may be misspelt"),
     ],
@@ -177,6 +187,25 @@ def test_doubtful_readings_are_warned_of_and_noted(read, text, doubt):
         graph = read(text)
     assert len(graph.edges) == 2
     assert any(doubt in note for note in graph.notes)
+
+
+@pytest.mark.parametrize("top", ["Pipe network 2024\n\n", "0 1 2\n"])
+def test_a_first_edge_that_may_be_a_title_or_a_header_is_doubted(read, top):
+    with pytest.warns(GraphpdeWarning, match="line 1: .* is read as an edge"):
+        read(top + "a b 1\nb c 2\n")
+    assert len(read("p q 1\n\na b 1\n\nb c 2\n").edges) == 3
+
+
+@pytest.mark.parametrize(
+    ("column", "values", "doubt"),
+    [("length", (0.125, 0.01), "is in degrees"), ("DIST", (4, 4), "does not fit the lines")],
+)
+def test_a_column_that_the_lines_contradict_is_doubted(read, column, values, doubt):
+    lines = ['"SRID=4326;LINESTRING (8 50, 8.125 50)"', '"SRID=4326;LINESTRING (8 50, 8 50.01)"']
+    text = f"wkt,{column}\n" + "".join(map("{},{}\n".format, lines, values))
+    with pytest.warns(GraphpdeWarning, match=doubt):
+        read(text)
+    assert tuple(read(text, length=column).lengths) == values
 
 
 def test_a_table_above_the_limit_is_refused(read, monkeypatch):

@@ -4,7 +4,7 @@ import csv
 import re
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 
 import numpy as np
@@ -28,6 +28,7 @@ from graphpde.readers.grid import (
     is_plain_edge,
 )
 from graphpde.readers.text import split_words
+from graphpde.readers.tntp import without_tntp_marks
 
 _DELIMITERS = {"\t": "tab", ";": "';'", ",": "','", "|": "'|'", " ": "space", "  ": "wide gaps"}
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?', re.I)
@@ -40,6 +41,10 @@ _WIDE_GAP = re.compile(r"\s{2,}|\t")
 class _Dialect:
     delimiter: str
     quote: str
+
+    @property
+    def spaced(self) -> bool:
+        return self.delimiter[0] == " "
 
     def split(self, lines: Iterator[str]) -> Iterator[list[str]]:
         if self.delimiter == " ":
@@ -54,7 +59,7 @@ def read(text: str, options: Options, log: Log) -> Network:
     if (breaks := text.count("\n")) > limits.EDGES.most:
         limits.EDGES.check(breaks - text.count("\n\n") - text.count("\n#") - 1, "the table")
     csv.field_size_limit(limits.FILE_BYTES.most)  # a cell of well-known text can be very long
-    lines = text.split("\n")
+    lines = without_tntp_marks(text.split("\n"))
     asked = options.delimiter
     if not (asked or options.source or options.target) and is_edge_list(lines):
         log.note("header", "none; each line is two ends and their attributes, as networkx has it")
@@ -65,11 +70,17 @@ def read(text: str, options: Options, log: Log) -> Network:
     log.note("delimiter", _DELIMITERS.get(dialect.delimiter, repr(dialect.delimiter)))
     _uncomment_header(lines, dialect, options)
     comments: list[int] = []
-    grid = Grid.of(_rows(lines, dialect, comments))
+    grid = replace(Grid.of(_rows(lines, dialect, comments)), spaced=dialect.spaced)
     if comments:
         log.note("comments skipped", f"{counted(len(comments), 'line')}, from line {comments[0]}")
     # Semicolons come from lands of the decimal comma.
-    return table_network(grid, "," if dialect.delimiter == ";" else ".", options, log)
+    network = table_network(grid, "," if dialect.delimiter == ";" else ".", options, log)
+    if comments and (marked := next(filter(is_comment, network.names), None)):
+        log.doubt(
+            f"{shown(marked)} is a vertex, but lines that start with # are skipped as comments, "
+            f"from line {comments[0]}; a name in quotes starts no comment"
+        )
+    return network
 
 
 def _dialects(asked: str | None, has_apostrophes: bool) -> list[_Dialect]:
@@ -131,8 +142,7 @@ def _fit(lines: list[str], dialect: _Dialect, options: Options) -> tuple[bool, f
     grid = _top(lines, dialect)
     quality, top = find_header(grid, options)
     rows = [grid.row(row) for row in range(top, len(grid))]
-    spaced = dialect.delimiter[0] == " "
-    if not rows or (spaced and "".join(rows[-1][:1]).endswith((",", ";"))):
+    if not rows or (dialect.spaced and "".join(rows[-1][:1]).endswith((",", ";"))):
         return False, 0, 0
     filled = np.array(list(map(len, rows)))
     if quality:

@@ -12,6 +12,7 @@ from graphpde.graph.links.table import Table, as_names
 from graphpde.readers.grid import TOP, is_comment
 
 _LINE = re.compile(r"\s*+(\S++)\s++(\S++)\s++(\{(?:'.*)?\})\s*")
+_NUMPY_SCALAR = re.compile(r"\bnp\.(?:float|u?int|str_)\d*\(")
 
 
 def is_edge_list(lines: list[str]) -> bool:
@@ -35,7 +36,7 @@ def _has_content(line: str) -> bool:
 def _edge(line: str, number: int) -> tuple[str, str, dict[str, Any]]:
     try:
         if (match := _LINE.fullmatch(line)) and isinstance(
-            data := ast.literal_eval(match[3]), dict
+            data := ast.literal_eval(_NUMPY_SCALAR.sub("(", match[3])), dict
         ):
             return match[1], match[2], data
     except (SyntaxError, ValueError, TypeError, RecursionError, MemoryError):

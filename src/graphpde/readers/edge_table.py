@@ -1,7 +1,7 @@
 """A grid of cells as a network: one link per row."""
 
+import re
 from dataclasses import replace
-from itertools import zip_longest
 
 import numpy as np
 
@@ -80,15 +80,15 @@ def _check_not_an_edge(grid: Grid, top: int) -> None:
 def _with_units(names: list[str], body: Grid, log: Log) -> tuple[list[str], Grid]:
     """The headings with the units that a row below them may give, and the rows that remain."""
     units = body.row(0) if len(body) else []
-    pairs = list(zip_longest(names, units[: len(names)], fillvalue=""))
-    if any(map(is_number, units)) or not any(
-        headings.length_columns([name]) and headings.length_unit(unit) for name, unit in pairs
-    ):
+    unit_of = {at: headings.length_unit(cell) for at, cell in enumerate(units[: len(names)])}
+    has_values = any(re.match(r"[-+.,]*\d(?!/)", cell) for cell in units)  # 1/s is a unit
+    if has_values or not any(u and headings.length_columns([names[i]]) for i, u in unit_of.items()):
         return names, body
     log.note("units", f"from {body.place(0)}")
-    return [f"{n} ({u.strip('()[]')})" if headings.length_unit(u) else n for n, u in pairs], body[
-        1:
+    named = [
+        f"{name} ({unit_of[at]})" if unit_of.get(at) else name for at, name in enumerate(names)
     ]
+    return named, body[1:]
 
 
 def _without_header(body: Grid, marks: str, options: Options, log: Log) -> Table:
@@ -113,9 +113,26 @@ def _without_header(body: Grid, marks: str, options: Options, log: Log) -> Table
             "options source, target and length; without a header they are column1, column2, ..."
         )
     _check_widths(body, len(row), len(row), log)
+    if names[0]:
+        _doubt_first_row(body, first, log)
     links = body.table(names, first, marks)
     log.note("header", f"none, so the columns are {listed(links.headings)}")
     return links
+
+
+def _doubt_first_row(body: Grid, first: int, log: Log) -> None:
+    """A title such as "Pipe network 2024", or the header 0,1,2, has the form of an edge."""
+    ends = [body.row(row)[first : first + 2] for row in range(min(len(body), TOP))]
+    later = {name for pair in ends[1:] for name in pair}
+    if len(ends) < 3 or not later.isdisjoint(ends[0]):
+        return
+    gaps = np.diff(body.number[: len(ends)])
+    is_unlike = {*map(is_number, ends[0])}.isdisjoint(map(is_number, later))
+    if is_unlike or gaps[0] > gaps[1:].max():
+        log.doubt(
+            f"{body.place(0)}: {listed(body.row(0))} is read as an edge; "
+            "if it is a title or a header, put # in front of it"
+        )
 
 
 def _check_widths(body: Grid, named: int, allowed: int, log: Log) -> None:
@@ -135,6 +152,8 @@ def _check_widths(body: Grid, named: int, allowed: int, log: Log) -> None:
         )
         if row == len(body) - 1:
             raise InputError(f"{cause}; a value is missing, or the file is cut off")
+        if body.spaced:
+            raise InputError(f"{cause}; a value is missing, or a heading with spaces needs quotes")
         log.doubt(f"{cause}; here and in any other short line, the last are taken as blank")
 
 

@@ -131,7 +131,7 @@ def _check_for_cut(network: Network, sections: Sections, text: str, log: Log) ->
 
 def _positions(rows: list[Row], names: list[str], options: Options) -> tuple[Ints, Floats]:
     """For the complete lines "name x y" with a known name: its index, and the point."""
-    table = Grid.of(row for row in rows if len(row[1]) >= 3).table(["id", "x", "y"])
+    table = Grid.of(row for row in rows if len(row[1]) >= 3).table(["id", "x", "y"], marks=".,")
     table = replace(table, decimal=options.decimal)
     owner = look_up(table.text("id"), {name: at for at, name in enumerate(names)})
     points = np.column_stack([table.numbers("x"), table.numbers("y")])

@@ -42,6 +42,7 @@ class Grid:
     width: Ints
     number: Ints
     word: str
+    spaced: bool = False  # only white space parts the cells, so a blank one leaves no trace
 
     @classmethod
     def of(cls, rows: Iterable[Row], word: str = "line") -> Grid:

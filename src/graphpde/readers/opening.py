@@ -119,7 +119,7 @@ def _assembled(kind: str, content: Any, options: Options, log: Log) -> MetricGra
 
 
 def _text_format(path: Path, text: str) -> str:
-    extension = Path(path.name.lower().removesuffix(".gz")).suffix
+    extension = Path(path.name.lower().removesuffix(".gz").removesuffix(".txt")).suffix
     by_content = (kind for kind, opening in _OPENINGS.items() if opening.match(text[:4000]))
     return _EXTENSIONS.get(extension) or next(by_content, "table")
 

@@ -95,8 +95,9 @@ def _whole_numbers(samples: Table, heading: str) -> list[str]:
 def _parents(samples: Table, names: list[str], parents: list[str]) -> Ints:
     """Per sample, the row of its parent, or −1 for a root."""
     parent = look_up(parents, distinct(names, samples, "sample"))
+    no_parent = "-1" if "-1" in parents else "0"
     for row in np.flatnonzero(parent < 0).tolist():
-        if parents[row] not in ("-1", "0"):
+        if parents[row] != no_parent:
             raise InputError(
                 f"{samples.place(row)}: sample {names[row]} has the unknown parent {parents[row]}"
             )

@@ -14,7 +14,8 @@ _ENDS = [
     *[("src", "tgt"), ("source", "destination"), ("source", "dest"), ("source", "sink")],
     *[("start", "end"), ("begin", "end"), ("origin", "destination"), ("orig", "dest")],
     *[("fr", "to"), ("tail", "head"), ("init", "term"), ("upstream", "downstream")],
-    *[("inlet", "outlet"), ("parent", "child"), ("von", "nach"), ("i", "j")],
+    *[("inlet", "outlet"), ("parent", "child"), ("start", "stop"), ("von", "nach")],
+    *[("départ", "arrivée"), ("origine", "destination"), ("origen", "destino"), ("i", "j")],
 ]
 _ENDS_OF_A_NODE = [("0", "1"), ("1", "2"), ("a", "b"), ("f", "t"), ("us", "ds"), ("up", "down")]
 _NODE = "(?:node|bus|vertex|junction|junc|point|station|site|city|stop|knoten|endpoint|end|n|v)?"

@@ -28,6 +28,8 @@ def link_lengths(network: Network, frame: Frame, options: Options, log: Log) -> 
         lengths = links.evaluate(asked, "length", options.parameters or {})
         unit = (headings.length_unit(column) or network.unit) if column else ""
         log.note("lengths", f"column {shown(column)}" if column else asked)
+        if options.length is None:
+            _doubt_column(network, asked, lengths * network.share, frame, log)
     links.refuse_rows(~(lengths < FARTHEST), "the length", lengths, f"not below {FARTHEST:g}")
     links.refuse_rows(lengths < 0, "the length", lengths, "which is negative")
     log.note("unit", unit or "not stated; lengths are taken as they stand")
@@ -57,6 +59,19 @@ def _length_column(network: Network, log: Log) -> str:
         f"there is no length column, and no geometry to measure: {links.columns_found}{hint}. "
         "Set the option length to a column, a formula, or one number for all edges"
     )
+
+
+def _doubt_column(network: Network, column: str, stated: Floats, frame: Frame, log: Log) -> None:
+    """Compare a column that nobody asked for with the lines. In a GIS, DIST may be a district."""
+    lines, advice = network.lines, "the option length chooses that column, or geometry"
+    drawn = np.bincount(lines.link, lines.lengths(Frame()), len(stated))
+    if not (both := (drawn > 0) & (stated > 0)).any():
+        return
+    low, high = np.quantile(np.log(stated[both]) - np.log(drawn[both]), [0.25, 0.75])
+    if frame.geographic and max(-low, high) < 0.01:
+        log.doubt(f"{shown(column)} is in degrees, which shrink from east to west; {advice}")
+    elif "dist" in column.lower() and high - low > np.log(2):
+        log.doubt(f"{shown(column)} gives the lengths, but does not fit the lines; {advice}")
 
 
 def _measured(network: Network, frame: Frame, log: Log) -> Floats:

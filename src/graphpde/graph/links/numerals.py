@@ -27,6 +27,8 @@ def number(cell: object, mark: str) -> float:
     """The value of a cell written with the given decimal mark, or NaN if it holds no number."""
     if isinstance(cell, str):
         text = cell.strip()
+        if text.endswith(".") and text[:-1].isdigit():  # 4530. is whole, whatever the mark
+            text = text[:-1]
         fits = _GRAMMARS[mark].fullmatch(text)
         return float(text.translate(_TO_PYTHON[mark])) if fits else math.nan
     try:

@@ -100,10 +100,14 @@ class Table:
         cells = self.cells(heading)
         settled = self.decimal == "." or (self.decimal is None and self.usual_marks == ".")
         values = numerals.plain_numbers(cells) if settled else None
+        mark = "."
         if values is None:
             mark = self.decimal or self._decimal_mark(heading, cells)
             values = np.array([numerals.number(cell, mark) for cell in cells], float)
         for row in np.flatnonzero(~np.isfinite(values)).tolist():
+            if (marks := numerals.possible_marks(cells[row])) and mark not in marks:
+                reason = f"with the decimal mark {marks.pop()!r} where {mark!r} is expected"
+                self._refuse(row, heading, cells[row], reason)
             if as_text(cells[row]):
                 self._refuse(row, heading, cells[row], "which is not a finite number")
             if not blanks:
@@ -141,7 +145,7 @@ class Table:
         """The mark that the column shows; failing that, one that the rest of the table supports."""
         doubtful = None
         for row, cell in enumerate(cells):
-            if isinstance(cell, str) and ("." in cell or "," in cell):
+            if isinstance(cell, str) and ("." in cell.rstrip(". ") or "," in cell):
                 if len(marks := numerals.possible_marks(cell)) == 1:
                     return marks.pop()
                 doubtful = row if doubtful is None and marks else doubtful
