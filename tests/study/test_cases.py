@@ -95,6 +95,7 @@ def test_twenty_thousand_cases_have_distinct_ids(plan):
         (f"{POISSON}, condition: maybe", "true or false"),
         (f"{POISSON}, methods: {{spectral: {{modes: 5, tol: 0.1}}}}", "either 'modes' or 'tol'"),
         (f"{POISSON}, methods: {{spectral: {{tol: 2}}}}", "below 1"),
+        (f"{POISSON}, methods: {{dg: {{h: 1, p: {{1: [2, 1000]}}}}}}", "degree is above the limit"),
         ("problem: wave, times: 1", "'initial' or 'velocity'"),
         ("problem: wave, initial: x, times: [1, 1]", "repeated"),
         ("problem: wave, initial: x, times: [-1, 1]", "positive"),
@@ -135,6 +136,10 @@ def test_a_bad_graph_is_refused_with_its_place(plan, keys, message):
         (f"{POISSON}, methods: {{dg: {{h: 1, p: {{a: 2}}}}}}", "p, .*unknown edge 'a'"),
         (f"{POISSON}, methods: {{dg: {{h: 1, p: {{1: 2}}}}}}", "no degree for edge '2'"),
         (f"{POISSON}, methods: {{fd: {{h: 1e-9}}}}", "unknowns is above the limit"),
+        (
+            "problem: heat, initial: x, times: {range: [9000]}, methods: {fd: {h: 1e-5}}",
+            "9,000 times: .* stored values is above the limit",
+        ),
         ("problem: eigen, k_range: [0, 1e9]", "modes is above the limit"),
     ],
 )

@@ -137,6 +137,34 @@ def test_an_unresolved_reference_is_said_to_be_so(run):
     assert "the reference is unresolved" in run(keys, FREE).summary.message[0]
 
 
+def test_an_error_near_the_accuracy_of_the_reference_is_said_to_be_uncertain(run):
+    keys = "initial: (x*(pi - x))**3, times: [1], methods: {spectral: {modes: [10, 2000]}}"
+    rough = run(f"problem: wave, {keys}, reference_tol: 1e-6", STRING).summary
+    assert ["reference is itself off" in message for message in rough.message] == [False, True]
+    # By that time, heat has lost the modes that the reference lacks.
+    heat = run(f"problem: heat, {keys}, reference_tol: 1e-6", STRING).summary
+    assert heat.message.tolist() == ["", ""]
+    assert heat.error.max() < 1e-12
+
+
+def test_a_constant_has_no_energy_and_so_no_drift(run):
+    keys = "problem: wave, times: [1], methods: {spectral: , fd: {h: 0.01}, dg: {h: 0.1}}"
+    assert run(f"{keys}, initial: 1/3").summary.energy_drift.isna().all()
+    assert (run(f"{keys}, initial: 1 + 1e-6*mode(1)").summary.energy_drift < 1e-3).all()
+
+
+def test_a_swept_parameter_may_be_called_time_where_there_is_none(run):
+    spectra = only(run(graph="edges: [[a, b, time]], parameters: {time: [1, 2]}"))
+    assert spectra.gap.sel(time=2) == pytest.approx(math.pi / 2)
+
+
+def test_lists_of_one_speed_sweep_the_speed_of_all_edges(run):
+    graph = "edges: [[a, b, 2], [b, c, 2]], speed: "
+    assert only(run(graph=graph + "[[4], [8]]")).gap.sel(speed=8) == pytest.approx(2 * math.pi)
+    gaps = only(run(graph=graph + "[[l], [2*l]]")).gap
+    assert gaps.sel(speed="2*l") == pytest.approx(math.pi)
+
+
 def test_a_reference_survives_the_trip_between_jobs(plan):
     for keys in "problem: poisson, source: mode(1)", "problem: wave, initial: mode(1), times: 1":
         [case] = plan(f"{keys}, methods: {{dg: {{h: 0.1, p: 5}}}}").cases

@@ -57,7 +57,7 @@ def test_cases_are_the_product_of_graph_study_and_method_sweeps(plan):
         ("generator: star, lengths: [[1, 2]]", {"lengths": ["[1, 2]"]}),
         ("generator: star, lengths: [1, [1, 2]]", {"lengths_2": [1, 2]}),
         ("generator: star, lengths: [1, {range: [1, 3]}]", {"lengths_2": [1, 2]}),
-        ("generator: circle, speed: [[1], [2]]", {"speed": ["[1]", "[2]"]}),
+        ("generator: circle, speed: [[1], [2]]", {"speed": [1, 2]}),
         ("generator: [circle, interval]", {"generator": ["circle", "interval"]}),
         ("generator: circle, length: [1/4, sqrt(4)]", {"length": [0.25, 2]}),
         ("generator: buffon, trim: [no, true]", {"trim": [False, True]}),

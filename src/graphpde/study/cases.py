@@ -118,6 +118,8 @@ def check_names(case: Case, graph: MetricGraph) -> None:
         per_element = degree + 1 if isinstance(degree, int) else 2
         unknowns = graph.total_length / case.options["h"] * per_element
         limits.UNKNOWNS.check(unknowns, f"{case.place}: h = {case.options['h']}")
+        times = len(case.settings.get("times", ()))
+        limits.VALUES.check(times * unknowns, f"{case.place}: {times:,} times")
     if "k_range" in case.settings:
         low, high = case.settings["k_range"]
         modes = (high - low) * float(graph.travel_times.sum()) / np.pi

@@ -27,6 +27,8 @@ _NOTHING = {"", "~", "null", "Null", "NULL"}
 # Text copied from a page has no-break spaces where YAML needs plain ones.
 _HARD_SPACES = re.compile(r"(?:^|(?<=[:,\-]))[ \xa0]+|\xa0+$", re.M)
 _DECIMAL_COMMAS = re.compile(r"\[\s*-?\d+,\d+(\s*[,;]\s+-?\d+(,\d+)?)+\s*\]")
+_COMMA = re.compile(",")
+_DECIMALS_AFTER_COMMA = re.compile(r",\d++(?=[^:,}]*+[,}])")
 
 
 @dataclass(frozen=True, eq=False)
@@ -137,6 +139,8 @@ class _Composer:
         self.size, self.deepest = size + 1, len(keys)
         if isinstance(event, yaml.ScalarEvent):
             node = event.value
+            if node.count("(") > node.count(")") and self._match(_COMMA, event):
+                raise self._mistake(event, f"a comma ends {node[:60]!r}; put the formula in quotes")
         else:
             limits.NESTING.check(len(keys) + 1, self._where(event))
             is_list = isinstance(event, yaml.SequenceStartEvent)
@@ -177,13 +181,21 @@ class _Composer:
                 first = self.document.lines[*keys, key]
                 raise self._mistake(event, f"duplicate key {key!r}, first given on line {first}")
             self.document.lines[*keys, key] = event.start_mark.line + 1
-            entries[key] = self._value(next(self.events), (*keys, key))
+            entries[key] = self._value(value := next(self.events), (*keys, key))
+            if decimals := self._match(_DECIMALS_AFTER_COMMA, value):
+                typed = f"{entries[key]}{decimals[0]}"
+                raise self._mistake(value, f"{key}: {typed[-60:]} needs a decimal point")
         merged = entries.pop("<<", [])
         for base in merged if isinstance(merged, list) else [merged]:
             if not isinstance(base, dict):
                 raise Place(self.document, (*keys, "<<")).mistake("only mappings can be merged")
             entries |= {key: value for key, value in base.items() if key not in entries}
         return entries
+
+    def _match(self, pattern: re.Pattern[str], event: Any) -> re.Match[str] | None:
+        """The pattern, straight after a value without quotes."""
+        is_plain = isinstance(event, yaml.ScalarEvent) and not event.style
+        return pattern.match(self.text, event.end_mark.index) if is_plain else None
 
     def _where(self, event: Any) -> str:
         return f"{self.document.name}: line {event.start_mark.line + 1}"
@@ -200,6 +212,8 @@ def _syntax_message(error: Any, text: str) -> str:
         message += f", {error.context} that starts on line {error.context_mark.line + 1}"
     if re.match(r" *\t", typed):
         message += "; indent with spaces, not tabs"
+    if not error.context and re.fullmatch(r"[^:#]*\w[^:#]*", "".join(text.split("\n")[:line])):
+        message += "; a title above it needs # in front"
     if "nesting" in error.problem:  # the parser looks ahead, and meets its own limit first
         message += f"; the nesting is above the limit of {limits.NESTING.most}"
     return message

@@ -17,7 +17,15 @@ from graphpde.formulas import Formula
 from graphpde.study import schema
 from graphpde.study.document import Place, blamed_on
 from graphpde.study.profiles import EdgeFormula
-from graphpde.study.sweeps import Checked, Parameters, Pending, generate, is_generated, sweep
+from graphpde.study.sweeps import (
+    Checked,
+    Parameters,
+    Pending,
+    generate,
+    is_generated,
+    spelling,
+    sweep,
+)
 
 Reader = Callable[[Any, Place], Any]
 
@@ -62,6 +70,8 @@ class Scope:
                 return self.of_kind("positive", name, written, place)
             case "per_edge" if isinstance(written, str):
                 return self._column(written, place)
+            case "per_edge" if all(map(_is_single, written)):
+                return self.one(name, [value for [value] in written], place, self._column)
             case "per_edge" | "lengths":
                 return self.many(name, written, place, "positive")
             case "times":
@@ -158,7 +168,7 @@ class Scope:
         def row(number: int, items: Any, at: Place) -> Any:
             ends = items[:2] if isinstance(items, list) and len(items) == 3 else [None]
             if not all(isinstance(end, str) and end for end in ends):
-                raise at.mistake("an edge is [source, target, length]")
+                raise at.mistake(f"an edge is [source, target, length], not {spelling(items)[:60]}")
             length = self.of_kind("positive", f"edges_{number}", items[2], at / 2)
             return _checked([*ends, length], at)
 
@@ -217,6 +227,11 @@ def _checked(parts: list[Any], place: Place, check: Reader | None = None) -> Any
     if all(isinstance(part, int | float | str | tuple) for part in parts):
         return check(tuple(parts), place) if check else tuple(parts)
     return Checked(parts, lambda values: check(values, place)) if check else parts
+
+
+def _is_single(written: Any) -> bool:
+    """Whether this is a list of one value, which in a sweep stands for all the edges."""
+    return isinstance(written, list) and len(written) == 1 and isinstance(written[0], str)
 
 
 def _flag(text: str, place: Place) -> bool:

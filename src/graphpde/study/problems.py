@@ -84,6 +84,9 @@ def check_method(
 def check_values(settings: Mapping[str, Any], options: Mapping[str, Any]) -> None:
     """Refuse one case's values, if they clash or pass a limit."""
     limits.MODES.check(settings.get("modes", options.get("modes", 0)), "modes")
+    degrees = options.get("p", 1)
+    for degree in degrees.values() if isinstance(degrees, Mapping) else [degrees]:
+        limits.DEGREE.check(max(degree) if isinstance(degree, tuple) else degree, "p")
     for key in "samples", "points":
         limits.GENERATED.check(settings.get(key, 0), key)
     if max(options.get("tol", 0), settings.get("reference_tol", 0)) >= 1:

@@ -74,9 +74,10 @@ def _respell_keys(error: Any) -> bool:
 def _explain(error: ValidationError, place: Place) -> tuple[Place, str]:
     given: Any = error.instance
     rule: Any = error.validator_value
+    part: Any = error.schema
     match error.validator:
         case "additionalProperties":
-            known = error.schema["properties"]
+            known = part["properties"]
             key = next(key for key in given if key not in known)
             hint = suggestion(key, known) if known else "no keys are taken here"
             if ":" in key:
@@ -91,7 +92,8 @@ def _explain(error: ValidationError, place: Place) -> tuple[Place, str]:
         case "maxProperties":
             return place, "give only one of range, linspace and logspace"
         case "type" if given is None:
-            return place, "the value is missing"
+            wanted = f"the key {part['required'][0]!r}" if "required" in part else "the value"
+            return place, f"{wanted} is missing"
         case "type":
             types = [rule] if isinstance(rule, str) else rule
             wanted = " or ".join(_TYPES[name] for name in types if name in _TYPES)

@@ -33,7 +33,8 @@ def dataset_of(study: Study, block: Block, by_id: Mapping[str, Result]) -> xr.Da
         coords={name: _coordinate(values) for name, values in block.axes.items()},
         attrs=_attributes(study, block, results) | {"omitted": json.dumps(omitted)},
     )
-    inner = {name: values for name, values in labels.items() if len(values) or name in dataset.dims}
+    used = {dimension for dimensions, _ in arrays.values() for dimension in dimensions}
+    inner = {name: values for name, values in labels.items() if len(values) or name in used}
     dataset = dataset.assign_coords(inner | _edge_names(results))
     dataset["order"] = _orders(block, dataset["error"])
     return dataset

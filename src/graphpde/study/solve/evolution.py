@@ -1,11 +1,13 @@
 """The problems telegraph, wave and heat."""
 
+import warnings
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from graphpde.arrays import Floats
+from graphpde.errors import GraphpdeWarning
 from graphpde.graph import MetricGraph
 from graphpde.methods import Spectral
 from graphpde.problems import Evolution, evolve
@@ -21,6 +23,10 @@ from graphpde.study.solve.measuring import (
     unknowns,
 )
 
+_ROUNDING = 1e-13  # relative to the solution's largest value
+_FLAT = 1e-11  # relative differences along an edge that rounding leaves in a constant
+_MARGIN = 10  # an error must be so many times the reference's own to be trusted
+
 
 def spectral_solution(graph: MetricGraph, settings: Mapping[str, Any]) -> Evolution:
     return _evolve(graph, settings, Spectral(tol=settings["reference_tol"]))
@@ -31,6 +37,9 @@ def telegraph_case(case: Case, graph: MetricGraph, reference: Evolution | None) 
     outputs = slice(-len(case.settings["times"]), None)
     values = finite(u.values(*u.nodes))
     errors = _errors(case, u, values, reference)[outputs]
+    error = float(np.fmax.reduce(errors))
+    if reference:
+        _doubt_reference(reference, case.settings, error, np.abs(values).max())
     kept, points = sample_points(case, u)
     result = unknowns(u) | points
     if u.dt:
@@ -42,8 +51,8 @@ def telegraph_case(case: Case, graph: MetricGraph, reference: Evolution | None) 
         "coefficients": result["coefficients"][outputs],
         "energy": u.energy[outputs],
         "time_error": errors,
-        "error": float(np.fmax.reduce(errors)),
-        "energy_drift": _drift(u.energy) if case.settings["beta"] == 0 else np.nan,
+        "error": error,
+        "energy_drift": _drift(u, values[0]) if case.settings["beta"] == 0 else np.nan,
     }
 
 
@@ -74,5 +83,29 @@ def _errors(case: Case, u: Evolution, values: Floats, reference: Evolution | Non
     return errors
 
 
-def _drift(energy: Floats) -> float:
-    return float(np.abs(energy - energy[0]).max() / energy[0]) if energy[0] > 0 else np.nan
+def _doubt_reference(
+    reference: Evolution, settings: Mapping[str, Any], error: float, peak: float
+) -> None:
+    """Warn of an error that may be the reference's own. An unresolved one has warned already."""
+    assert reference.k is not None
+    assert reference.residual is not None
+    alpha, beta = settings["alpha"], settings["beta"]
+    # The modes that the reference leaves out die at least this fast.
+    rate = beta / (2 * alpha + (beta / reference.k[-1]) ** 2)
+    missing = reference.residual * np.exp(-rate * min(settings["times"]))
+    if _ROUNDING < missing <= settings["reference_tol"] and error < _MARGIN * missing * peak:
+        warnings.warn(
+            f"the error is uncertain, since the reference is itself off by about "
+            f"{missing * peak:.0e}: lower reference_tol, or give exact",
+            GraphpdeWarning,
+            stacklevel=2,
+        )
+
+
+def _drift(u: Evolution, initial: Floats) -> float:
+    """NaN if the energy is only rounding, as that of a constant is."""
+    graph = u.graph
+    of_unit_steps = np.sum(graph.weight * graph.speed**2 / graph.lengths)
+    if u.energy[0] <= (_FLAT * np.abs(initial).max()) ** 2 * of_unit_steps:
+        return np.nan
+    return float(np.abs(u.energy - u.energy[0]).max() / u.energy[0])
