@@ -2,16 +2,14 @@
 
 Our time is the whole call: quadrature, assembly, factorisation and refinement. The baseline is
 given its matrix and load. Each row runs in a new process, so its peak memory is its own.
-Run: python benchmarks/poisson.py [unknowns]
 """
 
-import resource
-import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 from scipy.sparse.linalg import spsolve
+from timing import peak_megabytes, table
 
 import graphpde as gp
 from graphpde.methods.data import resolve
@@ -24,14 +22,14 @@ METHODS = {
 }
 
 
-def row(graph_name: str, method_name: str, unknowns: int) -> str:
+def row(graph_name: str, method_name: str, unknowns: int = 1_000_000) -> list[str]:
     graph = GRAPHS[graph_name]()
     method = METHODS[method_name](graph.total_length / unknowns)
     source = {2: lambda x: np.cos(np.pi * x / graph.lengths[1])}
     start = time.process_time()
     u = gp.poisson(graph, source, method=method)
     ours = time.process_time() - start
-    megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    megabytes = peak_megabytes()
 
     projected = method.project(graph, [resolve(graph, source, "the source")])
     system = projected.space.system
@@ -47,20 +45,12 @@ def row(graph_name: str, method_name: str, unknowns: int) -> str:
         np.abs(u.basis.evaluate(coefficients, *points) - exact).max()
         for coefficients in (u.coefficients, system.without_means(plain))
     ]
-    return (
-        f"| {graph_name} | {method_name} | {u.dofs:,} | {ours:.1f} s | {megabytes:.0f} MB "
-        f"| {errors[0]:.0e} | {ours / baseline:.1f} | {errors[1]:.0e} |"
-    )
+    sizes = [f"{u.dofs:,}", f"{ours:.1f} s", f"{megabytes:.0f} MB", f"{errors[0]:.0e}"]
+    return [f"{graph_name}, {method_name}", *sizes, f"{ours / baseline:.1f}", f"{errors[1]:.0e}"]
 
 
-def main(unknowns: int = 1_000_000) -> None:
-    print("| Graph | Method | Unknowns | Time | Memory | Error | Time / `spsolve`'s | Its error |")
-    print("|---" * 8 + "|")
+def report() -> str:
     with ProcessPoolExecutor(1, max_tasks_per_child=1) as pool:
-        for graph in GRAPHS:
-            for method in METHODS:
-                print(pool.submit(row, graph, method, unknowns).result(), flush=True)
-
-
-if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
+        rows = [pool.submit(row, graph, method).result() for graph in GRAPHS for method in METHODS]
+    header = ["Work", "Unknowns", "Time", "Memory", "Error", "Time / `spsolve`'s", "Its error"]
+    return table(header, rows)

@@ -41,4 +41,9 @@ def test_the_pumpkins_matrix_has_the_singular_values_of_the_papers():
     ]
     ours = secular_matrix(gp.pumpkin())(1.3)
     assert_allclose(np.linalg.svdvals(ours), np.linalg.svdvals(paper), rtol=1e-13)
-    assert 1 - 1e-12 <= rcond(gp.pumpkin(), 1.3) * np.linalg.cond(paper, 1) < 3
+    assert_allclose(rcond(gp.pumpkin(), 1.3), 1 / np.linalg.cond(paper, 1), rtol=1e-13)
+
+
+def test_the_scan_works_from_estimates_on_a_larger_graph():
+    graph = gp.lattice(5, disorder=0.5)
+    assert_allclose(exact_modes(graph, modes=6, search="rcond").k, exact_modes(graph, modes=6).k)

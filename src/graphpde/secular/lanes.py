@@ -162,6 +162,11 @@ def exponent(value: Lanes) -> Lanes:
     return value.exponent()
 
 
+def _intrinsic(definition: Callable[..., Any]) -> Callable[..., Any]:
+    """Kernels call the result without the definition's first argument."""
+    return intrinsic(definition)
+
+
 def _stored(array: Any) -> LanesType:
     assert array.layout == "C" and array.dtype == types.float64
     return {2: NARROW, 3: WIDE}[array.ndim]
@@ -177,8 +182,10 @@ def _addresses(context: Any, builder: Any, signature: Any, values: Any) -> list[
     return [builder.gep(start, [index.type(part)], inbounds=True) for part in range(parts)]
 
 
-@intrinsic
-def _load(_: Any, array: Any, index: Any) -> Any:
+@_intrinsic
+def load(_: Any, array: Any, index: Any) -> Any:
+    """array[index]."""
+
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         addresses = _addresses(context, builder, signature, values)
         parts = [Register(builder, builder.load(address, align=8)) for address in addresses]
@@ -187,8 +194,10 @@ def _load(_: Any, array: Any, index: Any) -> Any:
     return _stored(array)(array, index), emit
 
 
-@intrinsic
-def _store(_: Any, array: Any, index: Any, value: Any) -> Any:
+@_intrinsic
+def store(_: Any, array: Any, index: Any, value: Any) -> Any:
+    """Set array[index], in the precision of the array."""
+
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
         item = _operand(context, builder, values[2], signature.args[2], _stored(array))
         parts = [item.high, item.low] if isinstance(item, Pair) else [item]
@@ -199,8 +208,10 @@ def _store(_: Any, array: Any, index: Any, value: Any) -> Any:
     return types.void(array, index, value), emit
 
 
-@intrinsic
-def _item(_: Any, array: Any, index: Any) -> Any:
+@_intrinsic
+def item(_: Any, array: Any, index: Any) -> Any:
+    """array.flat[index] of an ordinary array, without the test for a negative index."""
+
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         data = context.make_array(array)(context, builder, values[0]).data
         return builder.load(builder.gep(data, [values[1]], inbounds=True))
@@ -209,16 +220,12 @@ def _item(_: Any, array: Any, index: Any) -> Any:
     return array.dtype(array, types.intp), emit
 
 
-@intrinsic
-def _widen(_: Any, high: Any, low: Any) -> Any:
+@_intrinsic
+def widen(_: Any, high: Any, low: Any) -> Any:
+    """The Wide value high + low."""
+
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         typed = zip(values, signature.args, strict=True)
         return _value(Pair(*(_operand(context, builder, *part, NARROW) for part in typed)))
 
     return WIDE(high, low), emit
-
-
-load: Callable[[Floats, Any], Lanes] = _load
-store: Callable[[Floats, Any, Lanes], None] = _store
-item: Callable[[np.ndarray, Any], Any] = _item  # array.flat[index], for index ≥ 0
-widen: Callable[[Lanes, Lanes], Lanes] = _widen

@@ -133,7 +133,8 @@ def _by_scanning(counted: ExactModes) -> ExactModes:
     if len(found) < len(k) or not np.allclose(found, k, rtol=1e-9, atol=0):
         warnings.warn(
             f"the rcond search found {len(found)} of the {len(k)} eigenvalues that the count gives "
-            f"for {k[0]:.6g} ≤ k ≤ {k[-1]:.6g}, so its mode numbers are off; search='count' misses none",
+            f"for {k[0]:.6g} ≤ k ≤ {k[-1]:.6g}, so its mode numbers are off; "
+            "search='count' misses none",
             GraphpdeWarning,
             stacklevel=4,
         )

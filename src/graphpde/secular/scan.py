@@ -18,10 +18,11 @@ from graphpde.secular.subspaces import orthonormalised
 from graphpde.secular.waves import Waves
 
 STEPS_PER_SPACING = 100
+_INVERTED_ROWS = 64  # the estimate jumps as k varies, and saves no time on so small a matrix
 
 
 def rcond(graph: MetricGraph, k: ArrayLike) -> Floats:
-    """LAPACK's estimate of 1 / (‖M‖₁ ‖M⁻¹‖₁) at each k. At k = 0 it is 0: sin kx is no basis."""
+    """1 / (‖M‖₁ ‖M⁻¹‖₁) at each k, and 0 at k = 0. Above 32 edges it is LAPACK's estimate."""
     points = np.asarray(k, float)
     if not (np.isfinite(points) & (points >= 0)).all():
         raise InputError("rcond needs finite k that are not negative")
@@ -54,8 +55,12 @@ def _rcond(k: float, matrix: SecularMatrix) -> float:
     entries = matrix(k)
     # On a circle all of M vanishes at a mode, which a condition number alone would not show.
     norm = max(lapack.dlange("1", entries), 1.0)
-    factors, _, singular = lapack.dgetrf(entries, overwrite_a=True)
-    return 0.0 if singular else lapack.dgecon(factors, norm)[0]
+    factors, pivots, singular = lapack.dgetrf(entries, overwrite_a=True)
+    if singular:
+        return 0.0
+    if len(entries) > _INVERTED_ROWS:
+        return lapack.dgecon(factors, norm)[0]
+    return 1 / (norm * lapack.dlange("1", lapack.dgetri(factors, pivots)[0]))
 
 
 def _null_space(graph: MetricGraph, entries: Floats, k: float) -> Waves | None:

@@ -48,7 +48,7 @@ class Solver:
         nonzero = range(max(modes.start, self.zero_modes), modes.stop)
         with progress(len(nonzero), "modes") as advance:
             count = replace(self.counter, progress=lambda n: advance(n / _SAMPLES_PER_MODE))
-            # Threads take whole blocks where a block is quick; else they share each block's samples.
+            # Threads take whole blocks where a block is quick; or else share a block's samples.
             quick = int(4 * PIECE / (_SAMPLES_PER_MODE * count.matrix.operations))
             size = min(quick, _BLOCK) if quick >= _BLOCK // 4 else _BLOCK
             blocks = [nonzero[start : start + size] for start in range(0, len(nonzero), size)]

@@ -31,7 +31,7 @@ def secular_matrix(graph: MetricGraph) -> SecularMatrix:
 
     def at(k: float) -> Floats:
         sin, cos = np.sin(k * times), np.cos(k * times)
-        value, slope = np.column_stack([sin, cos]), np.column_stack([cos, -sin])
+        value, slope = (sin, cos), (cos, -sin)
         drain = graph.delta[vertex] / k
         scale = np.maximum(largest[vertex], drain)
         matrix = np.zeros((2 * m, 2 * m), order="F")
@@ -40,8 +40,8 @@ def secular_matrix(graph: MetricGraph) -> SecularMatrix:
             (end, leader, -1.0 * (free & ~leads), value),
             (leader, end, outward / scale, slope),
         ):
-            columns = 2 * (of[:, None] % m) + [0, 1]
-            np.add.at(matrix, (row[:, None], columns), factor[:, None] * part[of])
+            for n in 0, 1:
+                np.add.at(matrix, (row, 2 * (of % m) + n), factor * part[n][of])
         return matrix
 
     return at

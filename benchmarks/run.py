@@ -1,0 +1,32 @@
+"""Run the benchmarks, and write their tables into docs/performance.md.
+
+    python benchmarks/run.py [eigenvalues] [scaling] [poisson] [reading] [sweeps]
+
+With no names it runs them all, in about a quarter of an hour. Keep the machine otherwise idle.
+"""
+
+import re
+import sys
+from importlib import import_module
+from pathlib import Path
+
+PAGE = Path(__file__).parents[1] / "docs" / "performance.md"
+NAMES = ["eigenvalues", "scaling", "poisson", "reading", "sweeps"]
+
+
+def main(names: list[str]) -> None:
+    if unknown := set(names) - set(NAMES):
+        raise SystemExit(
+            f"no benchmark is called {unknown.pop()!r}; choose from {', '.join(NAMES)}"
+        )
+    for name in names:
+        report = import_module(name).report()
+        print(report, end="\n\n", flush=True)
+        before, _, after = re.split(
+            rf"(?s)(?<=<!-- {name} -->\n)(.*?)(?=<!-- end -->)", PAGE.read_text()
+        )
+        PAGE.write_text(f"{before}{report}\n{after}")
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:] or NAMES)
