@@ -69,3 +69,13 @@ def test_a_directed_graph_stores_a_two_way_edge_twice():
 def test_nodes_that_would_share_a_name_are_refused():
     with pytest.raises(gp.InputError, match="node '1' is already defined"):
         gp.MetricGraph.from_networkx(nx.Graph([(1, "1")]), length=1)
+
+
+def test_a_graph_that_was_edited_in_networkx_comes_back():
+    graph = gp.MetricGraph.from_edges([("a", "b", 1), ("b", "a", 2)], speed=[3, 4])
+    network = graph.to_networkx()
+    two_way = gp.MetricGraph.from_networkx(network.to_directed())
+    assert two_way.lengths.tolist() == [1, 2]
+    assert two_way.source.tolist() == graph.source.tolist()
+    network.add_edge("b", "c", length=5)
+    assert gp.MetricGraph.from_networkx(network).speed.tolist() == [3, 4, 1]

@@ -74,3 +74,23 @@ def with_link(**changes):
 def test_bad_files_are_refused_with_the_item(read, data, cause):
     with pytest.raises(InputError, match=cause):
         read(data, "graph.json")
+
+
+def test_the_keys_of_the_document_may_be_in_any_letter_case(read):
+    nodes = [{"ID": "a", "X": 0, "Y": 0}, {"ID": "b", "X": 3, "Y": 4}]
+    links = [{"Source": "a", "Target": "b"}, {"Source": "b", "Target": "a"}]
+    graph = read({"Directed": True, "Nodes": nodes, "Links": links}, "net.json")
+    assert graph.lengths.tolist() == [5]
+
+
+def test_opposite_links_of_nearly_one_length_are_kept_with_a_warning(read):
+    with pytest.warns(GraphpdeWarning, match="1 pair of opposite links kept.* 53 and .* 54"):
+        graph = read({"directed": True, "links": [[1, 2, 53], [2, 1, 54]]}, "net.json")
+    assert graph.lengths.tolist() == [53, 54]
+
+
+@pytest.mark.filterwarnings("error")
+def test_the_crs_of_old_street_files_is_understood(read):
+    nodes = [{"id": 1, "x": 0, "y": 0}, {"id": 2, "x": 1, "y": 0}]
+    graph = read({"graph": {"crs": "+init=epsg:4326"}, "nodes": nodes, "links": [[1, 2]]}, "n.json")
+    assert graph.lengths == pytest.approx([111_319.49])

@@ -35,14 +35,10 @@ def _graph_in(value: Any) -> tuple[dict[str, Any], str]:
     """The object that has the links, and their key in it. A bare list is the links."""
     if isinstance(value, list):
         return {"links": value}, "links"
-    outer = _object(value)
-    for document in (
-        outer,
-        outer | _object(outer.get("graph")),
-        outer | _object(outer.get("elements")),
-    ):
-        keys = [key for key in document if key.lower() in ("links", "edges")]
-        keys = [key for key in keys if isinstance(document[key], list)]
+    outer = _in_lower_case(value)
+    for inner in None, outer.get("graph"), outer.get("elements"):
+        document = outer | _in_lower_case(inner)
+        keys = [key for key in ("links", "edges") if isinstance(document.get(key), list)]
         filled = [key for key in keys if document[key]]
         if len(filled) > 1 and document[filled[0]] != document[filled[1]]:
             raise InputError(f"the JSON has both {listed(filled)}, and they differ")
@@ -54,6 +50,10 @@ def _graph_in(value: Any) -> tuple[dict[str, Any], str]:
 
 def _object(value: Any) -> dict[str, Any]:
     return value if isinstance(value, dict) else {}
+
+
+def _in_lower_case(value: Any) -> dict[str, Any]:
+    return {key.lower(): item for key, item in _object(value).items()}
 
 
 def _table(items: Any, key: str) -> Table:

@@ -1,7 +1,7 @@
 """Nodes and links that carry attributes, as networkx, GraphML and node-link JSON have them."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -38,7 +38,9 @@ def _restored(network: Network, mark: Any) -> Network:
     links, nodes = network.links, network.nodes
     index = {name: row for row, name in enumerate(network.names)}
     turned = look_up(links.text("start"), index) == network.ends[:, 1]
-    order = np.argsort(links.numbers("order", blanks=True), kind="stable")
+    place = links.numbers("order", blanks=True)
+    order = np.lexsort((turned, place))
+    turned &= ~np.isin(place, place[~turned])  # `to_directed` stores an edge both ways
     sigma = np.nan_to_num(nodes.numbers("sigma", blanks=True))
     fixed = [text.lower() in ("true", "1") for text in nodes.text("dirichlet")]
     try:
@@ -47,9 +49,15 @@ def _restored(network: Network, mark: Any) -> Network:
         groups = {k: np.setdiff1d(look_up(v, index), -1) for k, v in stored["groups"].items()}
     except (ValueError, TypeError, KeyError, AttributeError, RecursionError):
         raise InputError(f"the attribute {MARK} is damaged: {shown(mark)}") from None
+
+    def cells(heading: str) -> Sequence[Any]:  # an edge that was added later has the defaults
+        if heading not in ("speed", "weight"):
+            return links.cells(heading)
+        return [1 if cell is None else cell for cell in links.cells(heading)]
+
     return replace(
         network,
-        links=links.take(order),
+        links=replace(links, cells=cells).take(order),
         ends=np.where(turned[:, None], network.ends[:, ::-1], network.ends)[order],
         lines=network.lines.renumbered(np.argsort(order)),
         aliases=aliases,

@@ -1,6 +1,8 @@
 """What coordinates mean, and so how far apart two points are."""
 
+import warnings
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -68,21 +70,24 @@ def _named(name: str, points: Floats) -> Frame:
         from pyproj.exceptions import CRSError
 
         try:
-            crs = CRS.from_user_input(name)
+            with warnings.catch_warnings(action="ignore"):  # of +init=, which old OSMnx files have
+                crs = CRS.from_user_input(name)
         except (CRSError, UnicodeError):
             raise InputError(
                 f"the crs {shown(name)} is not lonlat, plane or a known code"
             ) from None
         if not crs.is_geographic:
             unit = crs.axis_info[0].unit_name.replace("metre", "m") if crs.axis_info else ""
-            return Frame(False, unit, f"in the plane of {shown(name)}", _distortion(name, points))
+            return Frame(
+                False, unit, f"in the plane of {shown(name)}", _distortion(crs, name, points)
+            )
     if not within_globe(points, east=360):
         outside = points[(np.abs(points) > (360, 90)).any(axis=1)][0]
         raise InputError(f"the point {tuple(outside.tolist())} is not a longitude and a latitude")
     return Frame(True, "m", "longitude and latitude")
 
 
-def _distortion(name: str, points: Floats) -> str:
+def _distortion(crs: Any, name: str, points: Floats) -> str:
     """A warning if the projection stretches the network, as that of web maps does."""
     from pyproj import Proj
     from pyproj.exceptions import ProjError
@@ -90,7 +95,7 @@ def _distortion(name: str, points: Floats) -> str:
     if not len(points):
         return ""
     try:
-        projection = Proj(name)
+        projection = Proj(crs)
         x, y = points.mean(axis=0)
         factors = projection.get_factors(*projection(x, y, inverse=True))
     except ProjError:  # a local system, which is tied to no place on Earth

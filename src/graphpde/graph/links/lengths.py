@@ -85,7 +85,8 @@ def _measured(network: Network, frame: Frame, log: Log) -> Floats:
         link, end = np.argwhere(unknown)[0]
         raise InputError(
             f"{links.place(straight[link])}: the length cannot be measured, because node "
-            f"{shown(network.names[ends[link, end]])} has no coordinates; {links.columns_found}"
+            f"{shown(network.names[ends[link, end]])} has no coordinates; {links.columns_found}. "
+            "Give it some, or set the option length"
         )
     lengths[straight] = frame.distances(points[ends[:, 0]], points[ends[:, 1]])
     way = "along the lines" if len(lines.link) else "straight between the vertices"

@@ -8,6 +8,7 @@ from graphpde.graph.links.log import Log, counted
 from graphpde.graph.links.network import Network
 
 ROUNDING = 0.005  # the relative difference in length that still counts as the same link
+COARSE_ROUNDING = 0.05  # and the one that may be the same link, with a length of two digits
 SAME_COURSE = 0.1  # of their length, between the middles of two lines that draw the same link
 
 
@@ -25,13 +26,23 @@ def two_way_pairs(
             )
     if declared is None or not np.any(declared):
         return np.empty((0, 2), np.int64)
-    pairs = _mirror_images(network, lengths, frame, np.broadcast_to(declared, len(lengths)))
+    one_way = np.broadcast_to(declared, len(lengths)).copy()
+    pairs = _mirror_images(network, lengths, frame, one_way)
     why = "the file is directed" if directed is None else "the option directed is set"
     log.note("pairs merged", f"{counted(len(pairs), 'two-way link')} stored twice, as {why}")
+    one_way[pairs] = False
+    if len(near := _mirror_images(network, lengths, frame, one_way, COARSE_ROUNDING)):
+        log.doubt(
+            f"{counted(len(near), 'pair')} of opposite links kept as parallel edges, since their "
+            f"lengths differ by over {ROUNDING:.1%}: {network.links.place(near[0, 0])} has "
+            f"{lengths[near[0, 0]]:g} and {network.links.place(near[0, 1])} {lengths[near[0, 1]]:g}"
+        )
     return pairs
 
 
-def _mirror_images(network: Network, lengths: Floats, frame: Frame, among: Mask) -> Ints:
+def _mirror_images(
+    network: Network, lengths: Floats, frame: Frame, among: Mask, rounding: float = ROUNDING
+) -> Ints:
     """Pairs of links that run opposite ways between two nodes, alike in length and course."""
     source, target = network.ends.T
     span = np.minimum(source, target) * len(network.names) + np.maximum(source, target)
@@ -54,7 +65,7 @@ def _mirror_images(network: Network, lengths: Floats, frame: Frame, among: Mask)
     # then those of nearly equal length. `turn` interleaves the two ways among identical links.
     course = np.nan_to_num(middles[:, :-1].sum(axis=1)).astype(np.float32)
     found = []
-    for tolerance, keys in (0, [course, lengths]), (ROUNDING, [course]), (ROUNDING, [lengths]):
+    for tolerance, keys in (0, [course, lengths]), (rounding, [course]), (rounding, [lengths]):
         links = links[np.lexsort([key[links] for key in (lengths, way, *keys, span)])]
         turn = _place_in_run(np.column_stack([key[links] for key in (way, *keys, span)]))
         links = links[np.lexsort([way[links], turn, *(key[links] for key in (*keys, span))])]
