@@ -165,6 +165,18 @@ def test_lists_of_one_speed_sweep_the_speed_of_all_edges(run):
     assert gaps.sel(speed="2*l") == pytest.approx(math.pi)
 
 
+def test_an_exact_solution_is_evaluated_only_at_the_output_times(run):
+    keys = "problem: heat, initial: sin(x), times: [1], exact: exp(-t**2/t)*sin(x)"
+    assert run(keys, STRING).summary.error[0] < 1e-13
+
+
+def test_orders_compare_only_cases_of_the_same_problem(run):
+    keys = "problem: poisson, source: sin(m*x), parameters: {n: [20, 40], m: [1, 2]}"
+    order = only(run(f"{keys}, methods: {{fd: {{h: pi/(n*m)}}}}", STRING)).order
+    assert order.sel(n=40).values == pytest.approx([2, 2], abs=0.01)
+    assert order.sel(n=20).isnull().all()
+
+
 def test_a_reference_survives_the_trip_between_jobs(plan):
     for keys in "problem: poisson, source: mode(1)", "problem: wave, initial: mode(1), times: 1":
         [case] = plan(f"{keys}, methods: {{dg: {{h: 0.1, p: 5}}}}").cases

@@ -124,12 +124,16 @@ def _edge_names(results: Sequence[Result]) -> dict[str, Any]:
 
 
 def _orders(block: Block, error: xr.DataArray) -> xr.DataArray:
-    """The observed order against the next coarser h, which a parameter may be sweeping."""
+    """The observed order against the next coarser h for the same problem on the same graph.
+
+    A parameter may be what sweeps h.
+    """
     h = np.reshape([case.options.get("h", 1.0) for case in block.cases], error.shape)
+    problems = np.array([case.settings for case in block.cases]).reshape(error.shape)
     refining = [
         axis
-        for axis, name in enumerate(block.axes)
-        if np.ptp(h, axis=axis).any() and name not in block.graph_axes
+        for axis in range(len(block.graph_axes), error.ndim)
+        if np.ptp(h, axis=axis).any() and (problems == problems.take([0], axis)).all()
     ]
     orders = np.full(error.shape, np.nan)
     if refining:

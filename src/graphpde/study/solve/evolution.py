@@ -76,8 +76,8 @@ def _errors(case: Case, u: Evolution, values: Floats, reference: Evolution | Non
     data = functions_of(case.settings, u.graph)
     errors = np.full(len(u.times), np.nan)
     if "exact" in data:
-        for i, t in enumerate(u.times):
-            errors[i] = np.abs(values[i] - data["exact"](*u.nodes, t)).max()
+        for i in np.searchsorted(u.times, case.settings["times"]):  # it may be singular at 0
+            errors[i] = np.abs(values[i] - data["exact"](*u.nodes, u.times[i])).max()
     elif "initial" in data:
         errors[0] = np.abs(values[0] - data["initial"](*u.nodes)).max()
     return errors
