@@ -78,6 +78,7 @@ def test_weights_and_conditions_come_from_the_data(read):
         (EPANET.replace(" J3  11", " J2  11"), "line 8: node 'J2' is already defined"),
         (EPANET.partition("120  100")[0], "line 16: pipe 'P2' has no length"),
         (EPANET.partition("05  0")[0], "line 29: the file is cut off"),
+        (EPANET.partition("LPS")[0], "line 23: the file is cut off"),
         (EPANET.partition(" P3")[0], "line 16: the file is cut off"),
         (EPANET.partition("[PIPES]")[0], r"no \[PIPES\]"),
         ("[JUNCTIONS]\n1\n2\n[CONDUITS]\nC1 1 2 400\n", r"no \[PIPES\].*CONDUITS"),

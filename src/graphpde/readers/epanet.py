@@ -114,15 +114,14 @@ def _check_for_cut(network: Network, sections: Sections, text: str, log: Log) ->
     (number, words), last = max((rows[-1], name) for name, rows in sections.items() if rows)
     unlinked = np.setdiff1d(np.arange(len(network.names)), network.ends)
     shortest = min((len(earlier) for _, earlier in sections[last][:-1]), default=0)
+    is_short = last in ("pipes", "coordinates", "vertices") and len(words) < shortest
+    # Programs put a caption above each section's columns, and the map after the network.
+    lacks_map = "\n;ID " in text and not sections["coordinates"]
     if last in _LINKS and len(unlinked):
         sign = f"and no link reaches {counted(len(unlinked), 'node')}"
         sign += f": {listed(network.names[node] for node in unlinked)}"
-    elif (
-        last in ("pipes", "coordinates", "vertices")
-        and not text.endswith("\n")
-        and len(words) < shortest
-    ):
-        sign = "in the middle of a line"
+    elif not text.endswith("\n") and (is_short or lacks_map):
+        number, sign = text.count("\n") + 1, "in the middle of a line"
     else:
         log.doubt(f"the file stops at line {number} without [END], so it may be cut off")
         return
