@@ -1,4 +1,5 @@
-from graphpde.pipeline.jobs import ATTEMPTS, output_of, tables_file
+from graphpde.pipeline.folder import output_of, tables_file
+from graphpde.pipeline.jobs import ATTEMPTS
 from graphpde.pipeline.session import Session
 from graphpde.pipeline.store import segment_file
 

@@ -17,8 +17,6 @@ PAGE = "index.html"
 HIDDEN = ".graphpde"
 STORE = f"{HIDDEN}/store"
 LEDGER = f"{HIDDEN}/ledger"
-TABLES = f"{HIDDEN}/tables"
-FIGURES = f"{HIDDEN}/figures"
 RUNS = f"{HIDDEN}/runs"
 
 
@@ -40,6 +38,24 @@ class Run:
 
     def log(self, owner: str) -> str:
         return f"{RUNS}/{self.name}/logs/{owner}.log"
+
+
+def output_of(stage: str, name: str) -> str:
+    """The file by which Snakemake knows a job that writes for the user."""
+    figures = f"{HIDDEN}/figures/{name}"
+    return {"collect": f"{name}/summary.csv", "plot": figures, "page": PAGE}[stage]
+
+
+def dataset_file(study: str, graph: str, method: str) -> str:
+    return f"{study}/{graph}/{method}.nc"
+
+
+def graph_file(study: str, graph: str) -> str:
+    return f"{study}/{graph}.nc"
+
+
+def tables_file(study: str) -> str:
+    return f"{HIDDEN}/tables/{study}.pickle"
 
 
 def lock(out: Path) -> BinaryIO:

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from graphpde.pipeline.folder import FIGURES, PAGE, TABLES, Run
+from graphpde.pipeline.folder import Run, output_of
 
 if TYPE_CHECKING:
     from graphpde.study import Study
@@ -92,15 +92,6 @@ class Plan:
     def due_outputs(self) -> list[str]:
         """The files that must be written again even if they look new to Snakemake."""
         return [output_of(job.stage, job.name) for job in self.due if job.fingerprint]
-
-
-def output_of(stage: str, name: str) -> str:
-    """The file by which Snakemake knows a job that writes for the user."""
-    return {"collect": f"{name}/summary.csv", "plot": f"{FIGURES}/{name}", "page": PAGE}[stage]
-
-
-def tables_file(study: str) -> str:
-    return f"{TABLES}/{study}.pickle"
 
 
 def save(folder: Path, name: str, value: object) -> None:

@@ -13,8 +13,16 @@ import pandas as pd
 
 from graphpde.errors import GraphpdeWarning
 from graphpde.pipeline import jobs, ledger, store
-from graphpde.pipeline.folder import HIDDEN, PAGE, Run
-from graphpde.pipeline.jobs import Collecting, Job, output_of, tables_file
+from graphpde.pipeline.folder import (
+    HIDDEN,
+    PAGE,
+    Run,
+    dataset_file,
+    graph_file,
+    output_of,
+    tables_file,
+)
+from graphpde.pipeline.jobs import Collecting, Job
 
 _GALLERY = "gallery.json"
 
@@ -35,18 +43,17 @@ def _collect(out: Path, job: Job, work: Collecting, drafts: Path) -> bool:
     study, results, graphs = work
     found = store.index(out / name for name in job.inputs)
     collected = collect(study, {case: store.load(found[key]) for case, key in results.items()})
-    folder = drafts / study.name
     tables = {"summary": collected.summary}
     if collected.ensemble is not None:
         tables["ensemble"] = collected.ensemble
     for name, table in tables.items():
-        write_table(table, _with_parent(folder / f"{name}.csv"))
+        write_table(table, _with_parent(drafts / study.name / f"{name}.csv"))
     _with_parent(drafts / tables_file(study.name)).write_bytes(pickle.dumps(tables))
     for (name, method), dataset in collected.datasets.items():
-        write_dataset(dataset, _with_parent(folder / name / f"{method}.nc"))
+        write_dataset(dataset, _with_parent(drafts / dataset_file(study.name, name, method)))
     for name, key in graphs.items():
         if isinstance(graph := store.load(found[key]), MetricGraph):
-            write_dataset(graph.to_xarray(), folder / f"{name}.nc")
+            write_dataset(graph.to_xarray(), drafts / graph_file(study.name, name))
     return True
 
 
@@ -58,14 +65,11 @@ def _plot(out: Path, job: Job, names: list[tuple[str, str]], drafts: Path) -> bo
     from graphpde.plots.gallery import Gallery
     from graphpde.plots.study import draw_study
 
-    folder = out / job.name
-    datasets = {
-        (graph, method): xr.load_dataset(folder / graph / f"{method}.nc") for graph, method in names
-    }
+    datasets = {name: xr.load_dataset(out / dataset_file(job.name, *name)) for name in names}
     graphs = {
-        graph: from_dataset(xr.load_dataset(folder / f"{graph}.nc"))
+        graph: from_dataset(xr.load_dataset(path))
         for graph in dict(names)
-        if (folder / f"{graph}.nc").exists()
+        if (path := out / graph_file(job.name, graph)).exists()  # unless it could not be built
     }
     # Snakemake deletes an output directory whole, so it gets a hidden one and the user gets copies.
     figures = _with_parent(drafts / output_of("plot", job.name) / _GALLERY).parent

@@ -7,8 +7,8 @@ from typing import Literal, NamedTuple
 
 from graphpde.pipeline import jobs, ledger, sources, store
 from graphpde.pipeline.batches import Batching, batch_cost, pack
-from graphpde.pipeline.folder import Run
-from graphpde.pipeline.jobs import Collecting, Cost, Count, Job, Plan, output_of, tables_file
+from graphpde.pipeline.folder import PAGE, Run, dataset_file, graph_file, output_of, tables_file
+from graphpde.pipeline.jobs import Collecting, Cost, Count, Job, Plan
 from graphpde.pipeline.missing import drawn_graphs, missing_tasks
 from graphpde.pipeline.tasks import Task, code_of, key_of
 from graphpde.study import Study
@@ -32,7 +32,7 @@ def prepare(
     draft = _draft(studies, run, batching, reuse, found)
     current = sources.computing_hashes()
     store.prune(run.out, found, lambda key: code_of(key) in current)
-    ledger.retire_all_but(run.out, draft.jobs)
+    ledger.retire_all_but(run.out, draft.plan.jobs)
     for job in draft.plan.due:
         if job.fingerprint:
             ledger.set_aside_edits(run.out, job.owner)
@@ -77,13 +77,11 @@ class _Place(NamedTuple):
 
 @dataclass(frozen=True)
 class _Draft:
+    """A plan being put together, with each job's work by owner and each value's place by key."""
+
     plan: Plan
     work: dict[str, object] = field(default_factory=dict)
     places: dict[str, _Place] = field(default_factory=dict)
-
-    @property
-    def jobs(self) -> dict[str, Job]:
-        return self.plan.jobs
 
     def add_batch(self, stage: str, name: str, tasks: list[Task]) -> None:
         inputs = self._files(key for task in tasks for key in task.needs)
@@ -101,8 +99,8 @@ class _Draft:
         # The segments are part of it because a failed case keeps its key when it is tried again.
         made_from = (sources.collecting_hash(), study.settings, keys, self._files(keys))
         collect = Job("collect", name, self._files(keys), cost, sources.digest(*made_from))
-        data = [f"{name}/{graph}/{method}.nc" for graph, method in study.datasets]
-        data += [f"{name}/{graph}.nc" for graph in graphs]
+        data = [output_of("collect", name), *(graph_file(name, graph) for graph in graphs)]
+        data += [dataset_file(name, *dataset) for dataset in study.datasets]
         collect = self._add_output(collect, Collecting(study, results, graphs), [], data)
         inputs = (output_of("collect", name), tables_file(name))
         fingerprint = sources.digest(collect.fingerprint, sources.plotting_hash())
@@ -111,15 +109,15 @@ class _Draft:
 
     def add_page(self, studies: Iterable[Study]) -> None:
         settings = {study.name: study.settings for study in studies}
-        plots = [self.jobs[f"plot/{name}"] for name in settings]
+        plots = [self.plan.jobs[f"plot/{name}"] for name in settings]
         inputs = tuple(output_of("plot", name) for name in settings)
         fingerprint = sources.digest([(plot.name, plot.fingerprint) for plot in plots])
-        self._add_output(Job("page", "all", inputs, Cost(30), fingerprint), settings, plots, [])
+        page = Job("page", "all", inputs, Cost(30), fingerprint)
+        self._add_output(page, settings, plots, [PAGE])
 
     def _add_output(self, job: Job, work: object, before: list[Job], files: list[str]) -> Job:
+        """Add a job that writes `files` for the user, and is due if those `before` it are."""
         out = self.plan.run.out
-        if job.stage != "plot":
-            files = [output_of(job.stage, job.name), *files]
         ledger.refuse_to_overwrite(out, job.owner, files)
         fresh = ledger.is_fresh(out, job.owner, job.fingerprint)
         job = replace(job, due=not fresh or any(earlier.due for earlier in before))
@@ -127,7 +125,7 @@ class _Draft:
         return job
 
     def _add(self, job: Job, work: object) -> None:
-        self.jobs[job.owner] = job
+        self.plan.jobs[job.owner] = job
         self.work[job.owner] = work
 
     def _files(self, keys: Iterable[str]) -> tuple[str, ...]:

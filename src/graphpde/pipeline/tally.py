@@ -8,8 +8,8 @@ from itertools import starmap, takewhile
 from pathlib import Path
 
 from graphpde.pipeline import ledger
-from graphpde.pipeline.folder import PAGE
-from graphpde.pipeline.jobs import Count, Plan, output_of
+from graphpde.pipeline.folder import PAGE, output_of
+from graphpde.pipeline.jobs import Count, Plan
 
 _COUNTS = ("study", "cases", "new", "kept")
 _FAILURES_SHOWN = 5
