@@ -5,6 +5,7 @@ import pytest
 from exact_cases import PUMPKIN, gaussian
 
 import graphpde as gp
+from graphpde.methods import panels
 from graphpde.methods.data import resolve
 from graphpde.methods.mesh import Mesh
 from graphpde.problems import Profile
@@ -19,6 +20,7 @@ INTEGRALS = {
     "0 / 0 at an end": (lambda x: np.sin(x) / x, 0.946083070367183),
     "oscillating": (lambda x: np.sin(2e4 * x) ** 2, 0.5 - np.sin(4e4) / 8e4),
     "number": (3, 3),
+    "number in an array": (np.array(0.5), 0.5),
     "constant callable": (lambda x: 3, 3),
     "scalars only": (math.exp, math.e - 1),
     "branching": (lambda x: 1 if x < 0.7 else 0, 0.7),
@@ -32,6 +34,28 @@ def test_integrals_are_right_to_rounding(name):
     function, integral = INTEGRALS[name]
     found = resolve(gp.interval(), {1: function}, "f").integral
     assert found == pytest.approx(integral, rel=1e-13, abs=1e-14)
+
+
+@pytest.mark.parametrize("background", [0, 1])
+def test_features_narrower_than_the_first_samples_are_all_found(background):
+    graph, width = gp.star(np.ones(200)), 2e-5
+    centre = np.random.default_rng(0).uniform(0.3, 0.7, 200)
+    spikes = Profile(lambda edge, x: background + np.exp(-(((x - centre[edge]) / width) ** 2)))
+    mean = resolve(graph, spikes, "f").integral / 200
+    assert mean == pytest.approx(background + width * np.sqrt(np.pi), rel=1e-13, abs=0)
+
+
+def test_a_long_edge_among_many_is_searched_by_its_length():
+    graph = gp.star(np.append(1e4, np.ones(5000)))
+    assert resolve(graph, lambda x: abs(x - 4321) < 0.5, "f").integral == pytest.approx(1)
+
+
+def test_features_too_narrow_to_find_are_reported(monkeypatch):
+    monkeypatch.setattr(panels, "_MOST_FIRST_PANELS", 2**16)
+    centre = np.random.default_rng(0).uniform(0.3, 0.7, 1000)
+    boxes = Profile(lambda edge, x: abs(x - centre[edge]) < 1e-5)
+    with pytest.warns(gp.GraphpdeWarning, match="others may be missed"):
+        resolve(gp.star(np.ones(1000)), boxes, "f")
 
 
 def test_a_projection_sees_a_jump_inside_a_cell():
@@ -63,6 +87,10 @@ def test_what_cannot_be_integrated_is_reported():
         ({1: lambda x: [x, x]}, "one number for each x"),
         ({1: "sin(x)"}, "must be a function of x or a number"),
         ([1, 2, 3], "must be a function of x or a number"),
+        (Profile(lambda edge, x: x, [False, True, True]), "edge indices from 0 to 2"),
+        (Profile(lambda edge, x: x, ["1"]), "edge indices from 0 to 2"),
+        (Profile(lambda edge, x: x, [3]), "edge indices from 0 to 2"),
+        (Profile(lambda edge, x: x[:3]), "one number for each x"),
         ({4: 1}, "f: unknown edge '4'"),
         ({1: 1, "1": 2}, "given twice"),
     ],

@@ -129,3 +129,8 @@ def test_an_evolution_that_would_blow_up_is_refused(method):
 def test_bad_degrees_are_named(p, message):
     with pytest.raises(gp.InputError, match=message):
         gp.spectrum(PUMPKIN, 2, method=gp.DG(0.1, p))
+
+
+def test_poisson_with_an_unstable_penalty_warns():
+    with pytest.warns(gp.GraphpdeWarning, match=r"penalty = 0\.1 can be unstable"):
+        gp.poisson(PUMPKIN, {2: paper_source}, gp.DG(0.1, penalty=0.1))

@@ -82,3 +82,13 @@ def test_a_list_shorter_than_the_count_is_an_error(monkeypatch):
 def test_more_modes_than_unknowns_are_refused():
     with pytest.raises(gp.InputError, match=r"modes = 12, but .* has only 11"):
         gp.spectrum(gp.interval(), 12, method=gp.FD(0.1))
+
+
+@pytest.mark.parametrize("spread", [0, 1e-9, 1e-5])
+def test_the_first_modes_of_a_large_cluster_are_its_lowest(spread):
+    lengths = 1 + spread * np.linspace(0, 1, 60)
+    s = gp.spectrum(gp.star(lengths), 5, method=gp.DG(0.25, 6))
+    assert s.k == pytest.approx(gp.spectrum(gp.star(lengths), 5).k, rel=1e-13)
+    assert spread or list(s.multiplicity) == [1, 59, 59, 59, 59]
+    edge, x, weights = quadrature(s.graph)
+    assert s.values(edge, x) * weights @ s.values(edge, x).T == pytest.approx(np.eye(5), abs=1e-9)

@@ -1,10 +1,13 @@
+from contextlib import nullcontext
+
 import numpy as np
 import pytest
 from exact_cases import MIXED, PUMPKIN, gaussian, paper_error, quadrature
+from scipy.special import erfc
 
 import graphpde as gp
-from graphpde.methods import spectral
-from graphpde.problems import Profile
+from graphpde.methods import budget
+from graphpde.problems import Profile, expansion
 
 
 def test_poisson_errors_fall_as_on_the_papers_problem():
@@ -49,9 +52,40 @@ def test_rough_data_stop_early_with_the_residual_of_their_series():
 
 
 def test_narrow_data_stop_at_the_budget(monkeypatch):
-    monkeypatch.setattr(spectral, "_MOST_AMPLITUDES", 3000)
+    monkeypatch.setattr(budget, "_BLIND", (40_000, 3000))
     with pytest.warns(gp.GraphpdeWarning, match="not resolved: 1000 modes"):
-        gp.evolve(PUMPKIN, {1: gaussian(0.7, 1e-4)}, [0])
+        gp.evolve(PUMPKIN, {1: gaussian(0.7, 1e-5)}, [0])
+
+
+@pytest.mark.parametrize("tol", [1e-10, 1e-14])
+def test_a_pulse_on_a_large_network_gets_the_modes_that_its_transform_asks_for(monkeypatch, tol):
+    monkeypatch.setattr(budget, "_BLIND", (40_000, 3000))
+    graph = gp.lattice(6, 6, disorder=0.3, seed=1)
+    pulse, x = gaussian(graph.lengths[7] / 2, graph.lengths[7] / 10), np.linspace(0.1, 0.6, 30)
+    # Its tails are cut at 1e-11, which puts the smaller tolerance out of reach.
+    with pytest.warns(gp.GraphpdeWarning) if tol < 1e-12 else nullcontext():
+        w = gp.evolve(graph, {8: pulse}, [0.05], method=gp.Spectral(tol=tol))
+    assert w.dofs < 20_000
+    assert w(8, x)[0] == pytest.approx((pulse(x - 0.05) + pulse(x + 0.05)) / 2, abs=1e-10)
+
+
+def test_amplitudes_through_carriers_are_those_of_plain_quadrature():
+    graph = gp.lattice(5, 5, disorder=0.3, seed=1)
+    with pytest.warns(gp.GraphpdeWarning, match="not resolved"):
+        e = expansion(graph, np.exp, method=gp.Spectral(300))
+    edge, x, weights = quadrature(graph)
+    modes = gp.spectrum(graph, 300).values(edge, x)
+    assert e.amplitudes == pytest.approx(modes @ (weights * np.exp(x)), abs=1e-12)
+    missed = np.exp(x) - e.amplitudes @ modes
+    assert e.residual == pytest.approx(np.sqrt(weights @ missed**2 / (weights @ np.exp(2 * x))))
+
+
+def test_heat_from_rough_data_gets_every_mode_that_outlives_the_start(monkeypatch):
+    monkeypatch.setattr(budget, "_BLIND", (100, 3000))
+    t, x = 1e-6, np.linspace(0.49, 0.51, 21)
+    with pytest.warns(gp.GraphpdeWarning, match="every output time but t = 0"):
+        w = gp.evolve(gp.interval(), lambda x: x < 0.5, [0, t], alpha=0, beta=1)
+    assert w(1, x)[1] == pytest.approx(erfc((x - 0.5) / np.sqrt(4 * t)) / 2, abs=1e-12)
 
 
 def test_the_papers_search_serves_too():

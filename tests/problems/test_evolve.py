@@ -122,3 +122,10 @@ def test_nothing_stays_nothing_and_time_zero_needs_no_step(method, alpha):
 def test_bad_arguments_are_named(arguments, message):
     with pytest.raises(gp.InputError, match=message):
         gp.evolve(**{"graph": PUMPKIN, "initial": BUMP, "times": [1]} | arguments)
+
+
+@pytest.mark.parametrize(("method", "error"), [(gp.FD(1e-3), 1e-6), (gp.DG(0.1, 5), 1e-9)])
+def test_a_leaky_cable_keeps_its_digits_as_it_fades(method, error):
+    times = np.array([0.01, 0.05, 0.1])
+    w = gp.evolve(gp.interval(), lambda x: np.cos(np.pi * x), times, None, 0, 1, 1000, method)
+    assert w(1, 0) == pytest.approx(np.exp(-(np.pi**2 + 1000) * times), rel=error, abs=0)

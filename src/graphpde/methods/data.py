@@ -8,65 +8,18 @@ from __future__ import annotations
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 from numpy.polynomial.legendre import legval
 from scipy import linalg
 
-from graphpde.arrays import Floats, Ints, Mask
-from graphpde.errors import GraphpdeWarning, InputError
+from graphpde.arrays import Floats, Ints
+from graphpde.errors import GraphpdeWarning
 from graphpde.graph import MetricGraph
 from graphpde.methods.legendre import gauss, legendre
-from graphpde.methods.mesh import Mesh, batches, points_within
-from graphpde.methods.profile import Profile, ProfileLike, as_profile, real_numbers
-
-DEGREE = 15
-_EPS = np.finfo(float).eps
-# Chebyshev's extreme points include a panel's ends, so no jump can hide between two panels.
-_PLACES = (1 - np.cos(np.linspace(0, np.pi, DEGREE + 1))) / 2
-_TO_SERIES = np.linalg.inv(legendre(_PLACES, DEGREE)).T
-_FIRST_PANELS_PER_EDGE = 2048
-_PANELS_PER_ROUND = 2**16
-_ROUNDS = 120  # enough to close in on 1 / √x
-
-
-@dataclass(frozen=True, eq=False)
-class Sampler:
-    """A profile's checked values, less a constant `offset` per edge."""
-
-    graph: MetricGraph
-    name: str
-    profile: Profile
-    offset: Floats
-
-    @cached_property
-    def _given(self) -> Mask:
-        given = np.zeros(len(self.graph.edges), bool)
-        support = self.profile.support
-        given[slice(None) if support is None else np.asarray(support, np.int64)] = True
-        return given
-
-    @property
-    def support(self) -> Mask:
-        """Per edge, whether the values may differ from zero."""
-        return self._given | (self.offset != 0)
-
-    def __call__(self, edge: Ints, x: Floats) -> Floats:
-        """Values at x (rows, points), where row i lies on `edge[i]`."""
-        values = np.zeros(x.shape)
-        if (rows := self._given[edge]).any():
-            with np.errstate(all="ignore"):
-                raw = self.profile.function(np.repeat(edge[rows], x.shape[1]), x[rows].ravel())
-            flat = np.broadcast_to(real_numbers(raw, self.name), rows.sum() * x.shape[1])
-            values[rows] = flat.reshape(-1, x.shape[1])
-        if not np.isfinite(values).all():
-            row, point = np.argwhere(~np.isfinite(values))[0]
-            raise InputError(
-                f"{self.name} is {values[row, point]} on edge {self.graph.edges[edge[row]]!r} "
-                f"at x = {x[row, point]:.6g}"
-            )
-        return values - self.offset[edge, None]
+from graphpde.methods.mesh import Mesh, batches
+from graphpde.methods.panels import DEGREE, Sampler, find_panels, series_tail
+from graphpde.methods.profile import ProfileLike, as_profile
 
 
 @dataclass(frozen=True, eq=False)
@@ -149,15 +102,10 @@ def _within(
 def resolve(graph: MetricGraph, given: ProfileLike | None, name: str) -> Data:
     """Check a function, and approximate it on panels. Warns if it cannot be integrated well."""
     sample = Sampler(graph, name, as_profile(graph, given, name), np.zeros(len(graph.edges)))
-    # A dense start is the only way to find a narrow feature.
-    count = np.clip(_PANELS_PER_ROUND // max(sample.support.sum(), 1), 1, _FIRST_PANELS_PER_EDGE)
-    start = Mesh.uniform(graph, np.where(sample.support, count, 1))
-    edge, left, right, series = map(np.concatenate, zip(*_refine(sample, start), strict=True))
-    order = np.lexsort((left, edge))
-    panels, series = Mesh(graph, edge[order], left[order], right[order]), series[order]
-    size, error = _size(panels, series), panels.integrate(_tail(series))
+    panels, series = find_panels(sample)
+    size, error = _size(panels, series), panels.integrate(series_tail(series))
     if error.sum() > 1e-9 * size.sum():
-        worst = np.argmax(panels.volume * _tail(series))
+        worst = np.argmax(panels.volume * series_tail(series))
         warnings.warn(
             f"{name} is singular, noisy or oscillates too fast on edge "
             f"{graph.edges[panels.edge[worst]]!r} near x = {panels.left[worst]:.6g}: "
@@ -166,37 +114,6 @@ def resolve(graph: MetricGraph, given: ProfileLike | None, name: str) -> Data:
             stacklevel=3,
         )
     return Data(sample, panels, series, size, error)
-
-
-def _refine(sample: Sampler, mesh: Mesh) -> Iterator[tuple[Ints, Floats, Floats, Floats]]:
-    """Halve panels until their series have converged; gives each round's finished ones."""
-    graph, finished = mesh.graph, np.zeros(mesh.graph.components)
-    allowance = 8 * (_PANELS_PER_ROUND + len(mesh))
-    for remaining in reversed(range(_ROUNDS)):
-        values = sample(mesh.edge, points_within(mesh.left, mesh.right, _PLACES))
-        # Taking one value out first leaves a constant exactly constant.
-        series = (values - values[:, :1]) @ _TO_SERIES
-        series[:, 0] += values[:, 0]
-        tail, component = _tail(series), mesh.component
-        areas = np.abs(series[:, 0]) * mesh.width
-        area = finished + np.bincount(component, areas, graph.components)
-        # Rounding x alone moves f by ε x f′. At a jump, this ends the halving a few roundings wide.
-        noise = np.abs(values).max(axis=1) + np.ptp(values, axis=1) * mesh.right / mesh.width
-        done = (tail <= 16 * _EPS * noise) | (tail * mesh.width <= _EPS / 1024 * area[component])
-        allowance -= 2 * int((~done).sum())
-        if allowance < 0 or not remaining:
-            done[:] = True
-        yield mesh.edge[done], mesh.left[done], mesh.right[done], series[done]
-        if done.all():
-            return
-        finished += np.bincount(component, areas * done, graph.components)
-        edge, left, right = mesh.edge[~done], mesh.left[~done], mesh.right[~done]
-        ends = np.column_stack([left, (left + right) / 2, right])
-        mesh = Mesh(graph, np.repeat(edge, 2), ends[:, :2].ravel(), ends[:, 1:].ravel())
-
-
-def _tail(series: Floats) -> Floats:
-    return np.abs(series[:, -2:]).max(axis=1)
 
 
 def _size(panels: Mesh, series: Floats) -> Floats:

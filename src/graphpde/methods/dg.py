@@ -46,7 +46,9 @@ class DG:
         object.__setattr__(self, "penalty", positive(self.penalty, "penalty"))
         one_of(self.vertex, "vertex", ("penalty", "average"))
 
-    def project(self, graph: MetricGraph, data: Sequence[Data]) -> Projection:
+    def project(
+        self, graph: MetricGraph, data: Sequence[Data], cutoff: float = np.inf
+    ) -> Projection:
         basis = self._basis(graph)
         space, kept = self._space(basis), ragged_range(basis.degrees + 1)
         rows = [item.project(basis.mesh, int(basis.degrees.max()))[kept] for item in data]
@@ -60,6 +62,15 @@ class DG:
     @property
     def _definite(self) -> bool:
         return self.vertex == "penalty" and self.penalty >= _SAFE_PENALTY
+
+    @property
+    def _doubt(self) -> str | None:
+        if self.penalty >= _SAFE_PENALTY:
+            return None
+        return (
+            f"DG with penalty = {self.penalty:g} can be unstable, and its solution far off: "
+            f"use a penalty of at least {_SAFE_PENALTY}"
+        )
 
     def _basis(self, graph: MetricGraph) -> LegendreBasis:
         counts, place = cell_counts(graph, self.h), f"DG with h = {self.h:g}"
@@ -78,7 +89,8 @@ class DG:
         system = _assemble(basis, self.penalty, self.vertex == "average")
         volumes = np.zeros(basis.dofs)
         volumes[basis.first] = basis.mesh.volume
-        return DiscreteSpace(basis, system, volumes, partial(self._advance, basis), self._definite)
+        advance = partial(self._advance, basis)
+        return DiscreteSpace(basis, system, volumes, advance, self._definite, self._doubt)
 
     def _advance(
         self,
@@ -165,7 +177,8 @@ def _checked_degrees(p: object) -> int | dict[str, int | tuple[int, ...]]:
         place = f"p on edge {(name := as_name(key))!r}"
         if name in degrees:
             raise InputError(f"{place} is given twice")
-        several = isinstance(given, list | tuple | range | np.ndarray)
+        given = given.tolist() if isinstance(given, np.ndarray) else given
+        several = isinstance(given, list | tuple | range)
         degrees[name] = (
             tuple(degree(one, place) for one in given) if several else degree(given, place)
         )

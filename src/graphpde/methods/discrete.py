@@ -1,12 +1,13 @@
 """The space of a method with sparse matrices: all that FD and DG share."""
 
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from graphpde.arrays import Floats
-from graphpde.errors import InputError
+from graphpde.errors import GraphpdeWarning, InputError
 from graphpde.methods.interface import Basis, Eigenpairs, Motion
 from graphpde.methods.slicing import eigenpairs_between
 from graphpde.methods.system import Solver, System
@@ -18,13 +19,17 @@ _SAME_K = 1e-11  # relative distance within which computed wavenumbers count as 
 
 @dataclass(frozen=True, eq=False)
 class DiscreteSpace:
-    """`volumes` holds Σ w ∫ φ dx per basis function. Unless `definite`, K may be indefinite."""
+    """`volumes` holds Σ w ∫ φ dx per basis function. Unless `definite`, K may be indefinite.
+
+    A `doubt` says why solves with K cannot be trusted.
+    """
 
     basis: Basis
     system: System
     volumes: Floats
     integrator: Integrator
     definite: bool = True
+    doubt: str | None = None
 
     def stiffness(self, u: Floats) -> float:
         return float(self.system.stiffness_form(u))
@@ -36,6 +41,8 @@ class DiscreteSpace:
         return self.system.condition()
 
     def solve(self, f: Floats) -> Floats:
+        if self.doubt:
+            warnings.warn(self.doubt, GraphpdeWarning, stacklevel=3)
         system, constants = self.system, self.system.constants
         # A compatible source still has a mean on the grid, as small as the method's error.
         u = Solver(system, system.ground)(-(system.mass @ system.without_means(f)))
@@ -46,12 +53,15 @@ class DiscreteSpace:
         system = self.system
         means = system.averaging @ u, system.averaging @ v
         rest = system.without_means(u), system.without_means(v)
-        motion = self.integrator(system, equation, *rest, times)
+        # Without inertia, γ is a factor e^(−γt/β), which keeps its digits however small it gets.
+        leak = 0 if equation.alpha else equation.gamma / equation.beta
+        stepped = replace(equation, gamma=0) if leak else equation
+        motion = self.integrator(system, stepped, *rest, times)
 
         def whole(t: float, state: tuple[Floats, Floats]) -> tuple[Floats, Floats]:
             moved = equation.amplitudes(np.zeros(system.zero_modes), *means, t)
             u, v = (
-                system.without_means(part) + system.constants @ mean
+                np.exp(-leak * t) * system.without_means(part) + system.constants @ mean
                 for part, mean in zip(state, moved, strict=True)
             )
             return u, v

@@ -8,9 +8,10 @@ from scipy import sparse
 
 from graphpde.arrays import Floats, Ints
 from graphpde.graph import MetricGraph
-from graphpde.methods.data import DEGREE, Data
+from graphpde.methods.data import Data
 from graphpde.methods.legendre import LegendreBasis
 from graphpde.methods.mesh import SAMPLE_GRID, sample_grid
+from graphpde.methods.panels import DEGREE
 from graphpde.methods.system import Solver, System, constants
 
 # Takes a Legendre series on [0, 1] to that of its second integral from 0.

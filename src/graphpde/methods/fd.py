@@ -46,7 +46,9 @@ class FD:
         if self.dt is not None:
             object.__setattr__(self, "dt", positive(self.dt, "dt"))
 
-    def project(self, graph: MetricGraph, data: Sequence[Data]) -> Projection:
+    def project(
+        self, graph: MetricGraph, data: Sequence[Data], cutoff: float = np.inf
+    ) -> Projection:
         space, basis = self._discretise(graph)
         return Projection(space, np.array([self._sample(basis, item) for item in data]))
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from math import inf
 from typing import Protocol, runtime_checkable
 
 from scipy import sparse
@@ -98,8 +99,11 @@ class Eigenpairs:
 class Method(Protocol):
     """A way to discretise the Laplacian of any graph."""
 
-    def project(self, graph: MetricGraph, data: Sequence[Data]) -> Projection:
-        """The method's space on this graph, with the data in it."""
+    def project(self, graph: MetricGraph, data: Sequence[Data], cutoff: float = inf) -> Projection:
+        """The method's space on this graph, with the data in it.
+
+        Wavenumbers above `cutoff` are damped away at every output time after 0.
+        """
 
     def eigenpairs(
         self, graph: MetricGraph, modes: int | None, k_range: tuple[float, float] | None

@@ -74,7 +74,10 @@ class Mesh:
 
     def integrate(self, means: Floats | float) -> Floats:
         """Per component, Σ w ∫ f dx, from the mean of f on each cell."""
-        return np.bincount(self.component, self.volume * means).astype(float)
+        # Pairwise sums: a running one over a million cells would lose five digits.
+        order = np.argsort(component := self.component, kind="stable")
+        starts = np.searchsorted(component[order], np.arange(self.graph.components))
+        return np.add.reduceat((self.volume * means)[order], starts)
 
     def locate(self, edge: Ints, x: Floats) -> tuple[Ints, Floats]:
         """Each point's cell, and its place in [0, 1] there. A joint goes to the cell after it."""

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -31,6 +32,7 @@ ProfileLike = Profile | Mapping[Any, OnEdge] | OnEdge
 def as_profile(graph: MetricGraph, given: ProfileLike | None, name: str) -> Profile:
     """One profile from {edge: f(x) or number}, from one of those for all edges, or from None."""
     if isinstance(given, Profile):
+        _check_support(graph, given, name)
         return given
     if given is None:
         given = {}
@@ -62,12 +64,25 @@ def real_numbers(values: object, place: str) -> Floats:
     raise InputError(f"{place}: real numbers are needed, not {values!r:.60}")
 
 
+def _check_support(graph: MetricGraph, profile: Profile, name: str) -> None:
+    """A mask or a list of names would otherwise pass for indices, and pick the wrong edges."""
+    support, edges = (
+        np.asarray(() if profile.support is None else profile.support),
+        len(graph.edges),
+    )
+    if support.size and (
+        support.dtype.kind not in "iu" or support.min() < 0 or support.max() >= edges
+    ):
+        raise InputError(f"{name}: support must hold edge indices from 0 to {edges - 1}")
+
+
 def _on_edge(given: OnEdge, place: str) -> Callable[[Floats], Floats]:
     if callable(given):
         return partial(_call, given, place)
-    if not isinstance(given, int | float | np.integer | np.floating):
+    number = given.item() if isinstance(given, np.ndarray) and not given.ndim else given
+    if not isinstance(number, Real):
         raise InputError(f"{place} must be a function of x or a number, not {given!r:.60}")
-    return partial(np.full_like, fill_value=given)
+    return partial(np.full_like, fill_value=float(number))
 
 
 def _call(function: Callable[[Any], ArrayLike], place: str, x: Floats) -> Floats:

@@ -11,7 +11,8 @@ from scipy import linalg, sparse
 from graphpde import limits
 from graphpde.arrays import Floats
 from graphpde.errors import SolverError
-from graphpde.methods.subspace import dominant_subspace
+from graphpde.methods.mesh import batches
+from graphpde.methods.subspace import Operator, dominant_subspace, some_copies
 from graphpde.methods.system import ROUNDING, Solver, System
 
 _SLICE = 32  # eigenvalues in a slice, unless they are too close to part
@@ -29,7 +30,10 @@ class Cut(NamedTuple):
 
 
 class Found(NamedTuple):
-    """Consecutive eigenvalues from number `first` on, with M-orthonormal rows of `vectors`."""
+    """Consecutive eigenvalues from number `first` on, with M-orthonormal rows of `vectors`.
+
+    Copies of the last eigenvalue that nobody asked for may have no vector.
+    """
 
     first: int
     eigenvalues: Floats
@@ -60,7 +64,8 @@ def eigenpairs_between(
         limits.VALUES.check((min(cuts[-1].below, modes) - first) * system.size, "eigenvectors")
         parts = [_zero_modes(system, cuts[0].below - first)]
         for ends in pairwise(cuts):
-            parts += [_solve(system, *piece) for piece in _slices(cut, *ends, modes, fraction)]
+            pieces = _slices(cut, *ends, modes, fraction)
+            parts += [_solve(system, *piece, modes) for piece in pieces]
         eigenvalues, vectors = zip(*parts, strict=True)
         return Found(first, np.concatenate(eigenvalues), np.concatenate(vectors, axis=1).T)
 
@@ -91,23 +96,19 @@ def _zero_modes(system: System, count: int) -> tuple[Floats, Floats]:
     return np.zeros(count), constants / np.sqrt((constants * (system.mass @ constants)).sum(axis=0))
 
 
-def _solve(system: System, low: Cut, high: Cut) -> tuple[Floats, Floats]:
-    """All the eigenvalues between two cuts, and their eigenvectors as columns."""
+def _solve(system: System, low: Cut, high: Cut, modes: int) -> tuple[Floats, Floats]:
+    """All the eigenvalues between two cuts, and as columns their eigenvectors up to `modes`."""
     count, radius = high.below - low.below, (high.value - low.value) / 2
-    limits.VALUES.check(count * system.size, "eigenvectors")
     solve = Solver(system, -(low.value + radius) * system.mass, accuracy=1e-12)
     root = _cholesky(system.mass)
 
     def respond(y: Floats) -> Floats:
+        if y.ndim == 2 and len(parts := list(batches(y.shape[1], 8 * len(y)))) > 1:
+            return np.hstack([respond(y[:, part]) for part in parts])  # each fits in the cache
         return system.without_means(radius * solve(root.T @ y))
 
     # With M = Rᵀ R, this operator is symmetric, and takes just the slice beyond ±1.
-    subspace = dominant_subspace(lambda y: root @ respond(y), system.size, count, count > _SLICE)
-    if subspace.shape[1] != count:
-        raise SolverError(
-            f"found {subspace.shape[1]} eigenvalues between {low.value:.6g} and {high.value:.6g}, "
-            f"where the count gives {count}; {ROUNDING}"
-        )
+    subspace = _subspace(lambda y: root @ respond(y), system.size, low, high, modes)
     vectors = respond(subspace)
     gram = vectors.T @ (system.mass @ vectors)
     vectors = vectors @ linalg.eigh(system.stiffness_form(vectors), gram)[1]
@@ -115,7 +116,26 @@ def _solve(system: System, low: Cut, high: Cut) -> tuple[Floats, Floats]:
     eigenvalues = np.maximum(system.stiffness_form(vectors).diagonal(), 0)
     order = np.argsort(eigenvalues)
     leading = np.argmax(np.abs(vectors) > 0.01 * np.abs(vectors).max(axis=0), axis=0)
-    return eigenvalues[order], (vectors * np.sign(vectors[leading, np.arange(count)]))[:, order]
+    vectors *= np.sign(vectors[leading, np.arange(len(order))])
+    return np.pad(eigenvalues[order], (0, count - len(order)), "edge"), vectors[:, order]
+
+
+def _subspace(operator: Operator, size: int, low: Cut, high: Cut, modes: int) -> Floats:
+    """The slice's subspace, or of one large multiple eigenvalue only the copies below `modes`."""
+    count, wanted = high.below - low.below, modes - low.below
+    if (
+        count > max(_SLICE, 2 * wanted)
+        and (some := some_copies(operator, size, wanted)) is not None
+    ):
+        return some
+    limits.VALUES.check(count * size, "eigenvectors")
+    subspace = dominant_subspace(operator, size, count, count > _SLICE)
+    if subspace.shape[1] != count:
+        raise SolverError(
+            f"found {subspace.shape[1]} eigenvalues between {low.value:.6g} and {high.value:.6g}, "
+            f"where the count gives {count}; {ROUNDING}"
+        )
+    return subspace
 
 
 def _cholesky(mass: sparse.csr_array) -> sparse.csr_array:

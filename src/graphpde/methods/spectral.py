@@ -15,8 +15,9 @@ from graphpde.arrays import Floats, Ints
 from graphpde.checks import one_of, positive, whole_number
 from graphpde.errors import GraphpdeWarning, InputError
 from graphpde.graph import MetricGraph
+from graphpde.methods.budget import Budget
 from graphpde.methods.data import Data
-from graphpde.methods.fourier import Expanded, Waves, estimated_modes
+from graphpde.methods.fourier import Expanded, Waves
 from graphpde.methods.interface import Eigenpairs, Motion, Projection
 from graphpde.methods.mesh import SAMPLE_GRID, batches, sample_grid
 from graphpde.methods.telegrapher import Telegrapher
@@ -26,10 +27,6 @@ if TYPE_CHECKING:
 
 DEFAULT_TOL = 1e-10
 _LARGE_RESIDUAL = 1e-2
-_BULK = 0.3  # the residual left by the main features of the data
-# What `tol` may spend unasked: seconds, and well under a gigabyte.
-_FEWEST_MODES, _MOST_MODES, _MOST_AMPLITUDES = 16, 40_000, 4_000_000
-_PATIENCE = 4096  # modes to try before concluding that convergence is too slow
 
 
 @dataclass(frozen=True)
@@ -53,8 +50,10 @@ class Spectral:
         else:
             raise InputError("give modes or tol, not both")
 
-    def project(self, graph: MetricGraph, data: Sequence[Data]) -> Projection:
-        space, expanded = self.expand(graph, data)
+    def project(
+        self, graph: MetricGraph, data: Sequence[Data], cutoff: float = np.inf
+    ) -> Projection:
+        space, expanded = self.expand(graph, data, cutoff)
         amplitudes = np.array([item.amplitudes for item in expanded])
         return Projection(space, amplitudes, space.modes.k, _residual(expanded))
 
@@ -70,43 +69,45 @@ class Spectral:
         identity = sparse.eye_array(len(found.k), format="csr")
         return Eigenpairs(ModalSpace(found), identity, found.k, found.mode, found.multiplicity)
 
-    def expand(self, graph: MetricGraph, data: Sequence[Data]) -> tuple[ModalSpace, list[Expanded]]:
+    def expand(
+        self, graph: MetricGraph, data: Sequence[Data], cutoff: float = np.inf
+    ) -> tuple[ModalSpace, list[Expanded]]:
         """The modes and the data in them, with a warning if they leave too much out."""
         if self.modes:
             space, expanded = self._expand(graph, data, self.modes)
         else:
-            space, expanded = self._expand_to(graph, data, self.tol or DEFAULT_TOL)
+            budget = Budget.of(graph, data, self.tol or DEFAULT_TOL, cutoff)
+            space, expanded = self._expand_within(graph, data, budget)
         if (residual := _residual(expanded)) > (self.tol or _LARGE_RESIDUAL):
             name = data[[item.residual for item in expanded].index(residual)].name
-            advice = (
-                f", above tol = {self.tol}. It is too narrow, not smooth, or breaks the vertex "
-                "conditions: set modes or a larger tol, or use DG"
-            )
             warnings.warn(
                 f"{name} is not resolved: {space.dofs} modes leave a relative residual of "
-                f"{residual:.2e}{advice if self.tol else ''}",
+                f"{residual:.2e}{self._advice(space.modes.k[-1] >= cutoff)}",
                 GraphpdeWarning,
                 stacklevel=4,
             )
         return space, expanded
 
-    def _expand_to(
-        self, graph: MetricGraph, data: Sequence[Data], tol: float
+    def _advice(self, damped: bool) -> str:
+        missed = f", above tol = {self.tol}" if self.tol else ""
+        if damped:
+            return f"{missed}. Damping removes what is missing from every output time but t = 0"
+        return missed and (
+            f"{missed}. It is too narrow, not smooth, or breaks the vertex conditions: "
+            "set modes or a larger tol, or use DG"
+        )
+
+    def _expand_within(
+        self, graph: MetricGraph, data: Sequence[Data], budget: Budget
     ) -> tuple[ModalSpace, list[Expanded]]:
-        """Start from the Fourier estimate, and double while that can still reach `tol`."""
-        fewest = _FEWEST_MODES + graph.components
-        most = max(min(_MOST_MODES, _MOST_AMPLITUDES // len(graph.edges)), 2 * fewest)
-        estimate = 1.1 * max(estimated_modes(item, tol) for item in data)
-        if estimate > 2 * most:  # rough, or merely not periodic on its edges: start from its bulk
-            estimate = max(estimated_modes(item, _BULK) for item in data)
-        count, residuals = int(min(fewest + estimate, most)), []
+        count, residuals = budget.first, []
         while True:
             space, expanded = self._expand(graph, data, count)
             residuals.append(_residual(expanded))
-            hopeless = count >= min(_PATIENCE, most / 4) and _too_slow(residuals, tol, most / count)
-            if residuals[-1] <= tol or count == most or hopeless:
+            if (more := budget.after(count, residuals)) is None:
                 return space, expanded
-            count = 2 * count if 3 * count < most else most
+            count = more
+            del space  # before the next, larger one is made
 
     def _expand(
         self, graph: MetricGraph, data: Sequence[Data], count: int
@@ -126,15 +127,6 @@ class Spectral:
 
 def _residual(expanded: Sequence[Expanded]) -> float:
     return max(item.residual for item in expanded)
-
-
-def _too_slow(residuals: Sequence[float], tol: float, room: float) -> bool:
-    """Whether doublings have a steady gain, as for rough data, too small for `room` times more."""
-    if len(residuals) < 3 or residuals[-1] <= tol:
-        return False
-    before, last = -np.diff(np.log(residuals[-3:]))
-    steady = residuals[-1] < 0.5 and last < 1.3 * before + 0.05
-    return steady and residuals[-1] * np.exp(-last * np.log2(room)) > tol
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,6 +9,7 @@ from scipy.sparse.linalg import ArpackError, ArpackNoConvergence, LinearOperator
 from graphpde.arrays import Floats
 
 Operator = Callable[[Floats], Floats]
+_CONVERGED = 1e-10
 
 
 def dominant_subspace(operator: Operator, size: int, count: int, clustered: bool) -> Floats:
@@ -23,7 +24,7 @@ def dominant_subspace(operator: Operator, size: int, count: int, clustered: bool
     random = np.random.default_rng(0)
     found = np.empty((size, 0))
     if clustered:
-        found = _block_iteration(operator, random.standard_normal((size, count)))
+        found = _block_iteration(operator, random.standard_normal((size, count)))[1]
     while found.shape[1] < count:
         more = _lanczos(operator, found, count - found.shape[1], random)
         if not more.shape[1]:
@@ -32,8 +33,21 @@ def dominant_subspace(operator: Operator, size: int, count: int, clustered: bool
     return found
 
 
-def _block_iteration(operator: Operator, image: Floats) -> Floats:
-    """The vectors that converge in a few steps, as all do in a cluster that stands alone."""
+def some_copies(operator: Operator, size: int, count: int) -> Floats | None:
+    """So many orthonormal eigenvectors, if all those beyond ±1 share one eigenvalue; else None.
+
+    A random vector converges only then. That shows nothing if the eigenvalue is so large that it
+    drowns the others, or so near ±1 that it may lie on either side.
+    """
+    start = np.random.default_rng(0).standard_normal((size, count))
+    values, vectors = _block_iteration(operator, start)
+    if len(values) < count or np.ptp(values) > _CONVERGED * abs(values[0]):
+        return None
+    return vectors if 1.01 < abs(values[0]) < 50 else None
+
+
+def _block_iteration(operator: Operator, image: Floats) -> tuple[Floats, Floats]:
+    """The eigenpairs that converge in a few steps, as all do in a cluster that stands alone."""
     for _ in range(3):
         image = operator(image)
     block = linalg.qr(image, mode="economic")[0]
@@ -41,7 +55,8 @@ def _block_iteration(operator: Operator, image: Floats) -> Floats:
     values, rotation = linalg.eigh(block.T @ image)
     vectors = block @ rotation
     residuals = np.linalg.norm(image @ rotation - vectors * values, axis=0)
-    return vectors[:, (np.abs(values) > 1) & (residuals <= 1e-10 * np.abs(values))]
+    kept = (np.abs(values) > 1) & (residuals <= _CONVERGED * np.abs(values))
+    return values[kept], vectors[:, kept]
 
 
 def _lanczos(operator: Operator, known: Floats, count: int, random: np.random.Generator) -> Floats:

@@ -8,6 +8,8 @@ from graphpde.arrays import Floats
 from graphpde.checks import positive
 from graphpde.errors import InputError
 
+_FADED = 35  # e to the minus this is below rounding
+
 
 @dataclass(frozen=True)
 class Telegrapher:
@@ -31,7 +33,12 @@ class Telegrapher:
     @property
     def lifetime(self) -> float:
         """The time after which every oscillation is below rounding."""
-        return 35 / self.decay if self.decay else np.inf
+        return _FADED / self.decay if self.decay else np.inf
+
+    def cutoff(self, t: float) -> float:
+        """The k above which every mode is below rounding from time t on; it may be infinite."""
+        # A mode that does not oscillate decays at a rate of at least k² / β.
+        return (_FADED * self.beta / t) ** 0.5 if t > self.lifetime else np.inf
 
     def amplitudes(self, k: Floats, a: Floats, v: Floats, t: float) -> tuple[Floats, Floats]:
         """(a, a′) at time t, where α a″ + β a′ + (k² + γ) a = 0, from (a, v) at time 0."""

@@ -77,7 +77,8 @@ def evolve(
     if equation.alpha == 0 and velocity is not None:
         raise InputError("velocity cannot be given when alpha = 0: the initial value decides it")
     data = resolve(graph, initial, "the initial value"), resolve(graph, velocity, "the velocity")
-    projected = method.project(graph, data)
+    earliest = float(min(times[times > 0], default=0))
+    projected = method.project(graph, data, equation.cutoff(earliest))
     space, (u, v) = projected.space, projected.coefficients
     limits.VALUES.check(len(times) * len(u), f"{len(times):,} times of {len(u):,} unknowns")
 
