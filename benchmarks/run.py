@@ -22,10 +22,9 @@ def main(names: list[str]) -> None:
     for name in names:
         report = import_module(name).report()
         print(report, end="\n\n", flush=True)
-        before, _, after = re.split(
-            rf"(?s)(?<=<!-- {name} -->\n)(.*?)(?=<!-- end -->)", PAGE.read_text()
-        )
-        PAGE.write_text(f"{before}{report}\n{after}")
+        section = rf"(?s)(<!-- {name} -->\n).*?(<!-- end -->)"
+        before, opening, closing, after = re.split(section, PAGE.read_text())
+        PAGE.write_text(f"{before}{opening}{report}\n{closing}{after}")
 
 
 if __name__ == "__main__":

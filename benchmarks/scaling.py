@@ -53,12 +53,12 @@ def draw(edges: np.ndarray, counted: list, dense: list) -> None:
             memory.semilogx(m, [t.megabytes for t in timings], **style)
         for m, seconds, power, label in (
             (edges[len(dense) - 2 : len(dense)], 3 * dense[-1].seconds, 3, "$m^3$"),
-            (edges[-3:], counted[-1].seconds / MODES / 3, 1, "$m$"),
+            (edges[-3:], counted[-1].seconds / MODES / 3, 1.5, "$m^{3/2}$"),
         ):
             slope = seconds * (m / m[-1]) ** power
             time.loglog(m, slope, ":", color="black")
             time.annotate(label, (m[-1], slope[-1]), (3, -3), textcoords="offset points")
-        time.set(xlabel="edges, $m$", ylabel="time (s)")
+        time.set(xlabel="edges, $m$", ylabel="time (s)", xmargin=0.14)
         memory.set(xlabel="edges, $m$", ylabel="peak memory of the process (MB)", ylim=0)
-        time.legend(loc="upper left")
+        figure.legend(loc="outside upper center", ncols=2)
         figure.savefig(FIGURE, dpi=150)

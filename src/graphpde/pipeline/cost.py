@@ -100,8 +100,8 @@ def _mesh_cost(
 def _modes(settings: Mapping[str, Any], options: Mapping[str, Any], size: Size) -> float:
     if window := settings.get("k_range"):
         return (window[1] - window[0]) * size.travel_time / math.pi  # Weyl's law
-    # A spectral method that chooses its own number stops at a few million amplitudes.
-    chosen = min(200 + 30 * size.edges, 200 + 4e6 / size.edges)
+    # A spectral method that chooses its own number stops at tens of millions of amplitudes.
+    chosen = min(200 + 30 * size.edges, 200 + 3e7 / size.edges)
     return settings.get("modes") or options.get("modes") or chosen
 
 

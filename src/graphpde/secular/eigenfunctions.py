@@ -101,8 +101,9 @@ def _converged(graph: MetricGraph, count: Counter, k: Floats, sizes: Ints, apart
 
 
 def _strayed(waves: Waves) -> Mask:
-    """The modes that are heading for another wavenumber than their own."""
-    return abs(waves.remainder) > SINGLE_WIDTH * waves.k
+    """The modes that are heading for a wavenumber that can be told from their own."""
+    unit = resolution(waves.k, waves.graph.travel_times.max())
+    return abs(waves.remainder) > SINGLE_WIDTH * waves.k + 10 * AIM * unit
 
 
 def _clusters(sizes: Ints, chosen: Mask) -> Iterator[tuple[int, Ints]]:

@@ -141,7 +141,13 @@ def nearest_integer(value: Lanes) -> Lanes:
     return value.rint()
 
 
-@_narrow_operation
+@_operation
+def fraction(value: Lanes) -> Lanes:
+    """The value less its nearest integer, exactly."""
+    return value.fraction()
+
+
+@_operation
 def square_root(value: Lanes) -> Lanes:
     return value.sqrt()
 

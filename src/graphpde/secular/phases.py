@@ -15,11 +15,13 @@ from graphpde.secular.lanes import (
     batched,
     choose,
     fma,
+    fraction,
     is_negative,
     like,
     load,
     narrow,
     nearest_integer,
+    square_root,
     storage,
     store,
     widen,
@@ -34,8 +36,8 @@ def _two_doubles(number: Fraction) -> tuple[float, float]:
 
 
 def _series(terms: int, wide: bool) -> Floats:
-    """Taylor coefficients of cos(πr/2) and sin(πr/2) in turn, enough for |r| ≤ 1/2."""
-    exact = [(-1) ** (n // 2) * (_PI / 2) ** n / factorial(n) for n in range(terms)]
+    """Taylor coefficients of sin(πr/2) / r in r², enough for |r| ≤ 1/2."""
+    exact = [(-1) ** n * (_PI / 2) ** (2 * n + 1) / factorial(2 * n + 1) for n in range(terms)]
     parts = np.array([_two_doubles(coefficient) for coefficient in exact])
     table = storage(terms, wide)
     table[:] = parts[:, :, None] if wide else parts[:, :1]
@@ -43,26 +45,26 @@ def _series(terms: int, wide: bool) -> Floats:
 
 
 PI_HIGH, PI_LOW = _two_doubles(_PI)
-NARROW_SERIES, WIDE_SERIES = _series(18, wide=False), _series(28, wide=True)
+_NARROW_TERMS, _WIDE_TERMS = 9, 14
+NARROW_SERIES, WIDE_SERIES = _series(_NARROW_TERMS, wide=False), _series(_WIDE_TERMS, wide=True)
 
 
 @inlined
 def half_angle(turns: Lanes, series: Floats) -> tuple[Lanes, Lanes, Lanes]:
     """floor(θ/π), and sin(θ/2) and cos(θ/2) up to a common sign, from turns = θ/π."""
-    # The sizes are known when this is compiled, so the loops unroll.
-    terms, rough = (28, 16) if series.ndim == 3 else (18, 0)
-    whole = nearest_integer(turns)
-    rest = like(turns - whole, load(series, 0))
+    # Known when this is compiled, so the loops unroll. Only the first terms need every digit.
+    terms, exact = (_WIDE_TERMS, 8) if series.ndim == 3 else (_NARROW_TERMS, 0)
+    whole, rest = nearest_integer(turns), like(fraction(turns), load(series, 0))
     square = rest * rest
-    small_cos, small_sin = narrow(load(series, terms - 2)), narrow(load(series, terms - 1))
-    for n in range(terms - 4, rough - 1, -2):  # terms that need only double precision
-        small_cos = fma(small_cos, narrow(square), narrow(load(series, n)))
-        small_sin = fma(small_sin, narrow(square), narrow(load(series, n + 1)))
-    cos, sin = like(small_cos, rest), like(small_sin, rest)
-    for n in range(rough - 2, -1, -2):
-        cos, sin = fma(cos, square, load(series, n)), fma(sin, square, load(series, n + 1))
+    tail = narrow(load(series, terms - 1))
+    for n in range(terms - 2, exact - 1, -1):
+        tail = fma(tail, narrow(square), narrow(load(series, n)))
+    sin = like(tail, rest)
+    for n in range(exact - 1, -1, -1):
+        sin = fma(sin, square, load(series, n))
     sin = sin * rest
-    odd = fma(nearest_integer(whole * 0.5), -2.0, whole)
+    cos = square_root(fma(-sin, sin, 1.0))
+    odd = fraction(whole * 0.5)
     return whole - is_negative(rest), choose(odd, cos, sin), choose(odd, -sin, cos)
 
 

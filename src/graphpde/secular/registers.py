@@ -54,6 +54,9 @@ class Register:
     def rint(self) -> Register:
         return self._call("rint")
 
+    def fraction(self) -> Register:
+        return self - self.rint()
+
     def sqrt(self) -> Register:
         return self._call("sqrt")
 
@@ -125,6 +128,14 @@ class Pair:
     def fma(self, factor: Pair, term: Pair) -> Pair:
         """Not settled: a long sum needs that only once, at its end."""
         return term._rough_sum(self._rough_product(factor))
+
+    def fraction(self) -> Pair:
+        return Pair(self.high.fraction(), self.low).settled()
+
+    def sqrt(self) -> Pair:
+        first = self.high.sqrt()
+        rest = (-first).fma(first, self.high) + self.low
+        return Pair(first, rest / (first + first)).settled()
 
     def where(self, mask: Any, otherwise: Pair) -> Pair:
         return Pair(self.high.where(mask, otherwise.high), self.low.where(mask, otherwise.low))

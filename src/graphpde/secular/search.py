@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -15,11 +15,13 @@ from graphpde.secular.counting import Counter
 from graphpde.secular.proof import proven
 from graphpde.secular.roots import estimates
 from graphpde.secular.vertex_matrix import vertex_matrix
-from graphpde.secular.work import PIECE, in_threads, progress
+from graphpde.secular.work import PIECE, in_threads, pieces, progress
 
 HIGHEST_MODE = 10**13  # beyond it, neighbouring modes are a few roundings of k apart
 _SAMPLES_PER_MODE = 8
 _BLOCK = 8192  # modes found together: their searches fit in the processor's cache
+_FEWEST_IN_BLOCK = 500
+_WORTH_BLOCKS = 5e7  # multiplications: each block has a millisecond of Python to repay
 
 
 @dataclass(frozen=True)
@@ -48,12 +50,12 @@ class Solver:
         nonzero = range(max(modes.start, self.zero_modes), modes.stop)
         with progress(len(nonzero), "modes") as advance:
             count = replace(self.counter, progress=lambda n: advance(n / _SAMPLES_PER_MODE))
-            # Threads take whole blocks where a block is quick; or else share a block's samples.
-            quick = int(4 * PIECE / (_SAMPLES_PER_MODE * count.matrix.operations))
-            size = min(quick, _BLOCK) if quick >= _BLOCK // 4 else _BLOCK
-            blocks = [nonzero[start : start + size] for start in range(0, len(nonzero), size)]
-            each = in_threads if size <= quick else map
-            found = list(each(lambda block: self._block(count, block), blocks))
+            # Threads take whole blocks where a block is quick, or else share a block's samples.
+            cost = _SAMPLES_PER_MODE * count.matrix.operations
+            quick = cost * _FEWEST_IN_BLOCK < PIECE
+            blocks = pieces(len(nonzero), cost if quick else 0, _BLOCK, worth=_WORTH_BLOCKS)
+            find, ranges = partial(self._block, count), [nonzero[block] for block in blocks]
+            found = in_threads(find, ranges) if quick else list(map(find, ranges))
         k = np.concatenate([np.zeros(len(modes) - len(nonzero)), *found])
         if not (k[1:] >= k[:-1] * (1 - 1e-13)).all() or np.isnan(k).any():
             raise SolverError("the wavenumbers found disagree with the count of modes")

@@ -1,5 +1,6 @@
 """Sharing work among threads, in pieces short enough for Ctrl-C and a progress bar."""
 
+import math
 import os
 import sys
 import threading
@@ -16,7 +17,6 @@ Result = TypeVar("Result")
 Progress = Callable[[float], object]
 
 PIECE = 2e8  # multiplications: a few hundredths of a second
-_WORTH_A_THREAD = 2e6
 _POOL_NAME = "graphpde"
 
 
@@ -30,10 +30,14 @@ def thread_count() -> int:
     )
 
 
-def pieces(items: int, cost: float) -> list[slice]:
-    """Cut items, of `cost` multiplications each, into even pieces for the threads."""
-    threads = thread_count() if items * cost > _WORTH_A_THREAD else 1
-    count = min(items, threads * int(items * cost / (threads * PIECE) + 1))
+def pieces(items: int, cost: float, most: float = math.inf, worth: float = 2e6) -> list[slice]:
+    """Cut items of `cost` multiplications each into even pieces of at most `most` items.
+
+    They are shared among the threads if the whole is above `worth`.
+    """
+    threads = thread_count() if items * cost > worth else 1
+    needed = max(items * cost / PIECE, items / most, 1)
+    count = min(items, threads * math.ceil(needed / threads))
     return [slice(items * i // count, items * (i + 1) // count) for i in range(count)]
 
 

@@ -1,0 +1,63 @@
+"""Every snippet in the README and the docs runs, and every link between them leads somewhere."""
+
+import os
+import re
+import shutil
+import sys
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from runs import ENVIRONMENT, ROOT, call, run_here, write_study
+
+PAGES = [
+    "README.md",
+    "config/README.md",
+    *(f"docs/{p.name}" for p in sorted(ROOT.glob("docs/*.md"))),
+]
+
+
+def snippets(page, language):
+    return re.findall(rf"(?ms)^```{language}\n(.*?)^```", (ROOT / page).read_text())
+
+
+def pages_with(language):
+    return [page for page in PAGES if snippets(page, language)]
+
+
+@pytest.fixture
+def examples(tmp_path, monkeypatch):
+    """The snippets run beside the example networks."""
+    shutil.copytree(ROOT / "config" / "examples", tmp_path, dirs_exist_ok=True)
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
+
+
+@pytest.mark.parametrize("page", pages_with("python"))
+def test_the_python_of_a_page_runs_in_order(page, examples):
+    program = "\n".join(snippets(page, "python"))
+    command = [sys.executable, "-W", "error::UserWarning", "-c", program]
+    done = call(command, env=ENVIRONMENT | {"MPLBACKEND": "agg"})
+    assert done.returncode == 0, done.stderr
+
+
+@pytest.mark.parametrize("page", pages_with("sh"))
+def test_the_commands_of_a_page_succeed(page, examples):
+    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+    done = call(["sh", "-ec", "\n".join(snippets(page, "sh"))], env=ENVIRONMENT | {"PATH": path})
+    assert done.returncode == 0, done.stderr
+
+
+@pytest.mark.parametrize("page", pages_with("yaml"))
+def test_the_studies_of_a_page_solve_every_case(page, examples):
+    for number, text in enumerate(snippets(page, "yaml")):
+        out = examples / f"results-{number}"
+        run_here(write_study(examples, text), out)
+        tables = [pd.read_csv(table) for table in out.glob("*/summary.csv")]
+        assert set(pd.concat(tables).status) == {"ok"}
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_every_link_of_a_page_names_a_file(page):
+    targets = re.findall(r"\]\(([^)#]+)", (ROOT / page).read_text())
+    assert [target for target in targets if not ((ROOT / page).parent / target).exists()] == []
