@@ -20,6 +20,11 @@ def test_loops_parallels_and_components_are_kept_under_their_names():
     assert graph.sigma.tolist() == [0, 0, np.inf, 0.5]
 
 
+def test_a_name_is_found_however_its_accents_are_encoded():
+    graph = gp.MetricGraph.from_edges([("a", "b", 1), ("b", "c", 1)], names=["e", "\u00e9"])
+    assert graph.edge_index("e\u0301") == 1
+
+
 def test_a_graph_and_its_copies_cannot_be_changed():
     lengths = np.ones(3)
     graph = gp.pumpkin(lengths)

@@ -47,6 +47,7 @@ def test_coordinates_beyond_the_globe_or_an_option_mean_the_plane(read):
         (collection(line((0, 8.4e6), (100, 8.4e6)), crs="EPSG:3857"), "about 2.00 times"),
         (collection(line((37, -122), (38, -122)), crs=None), "not a longitude and a latitude"),
         (collection(line((0, 0, 0), (3, 4, 12))), "rise and fall"),
+        (collection(line((0, 0, 0), (0, 0, 12), length=12)), "a riser becomes a loop"),
         (collection(line((0, 0), (3, 4)), {"type": "Feature", "geometry": None}), "feature 2"),
     ],
 )

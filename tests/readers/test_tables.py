@@ -248,3 +248,8 @@ def test_a_bad_cell_or_a_cut_workbook_is_named(read):
         read(data, "grid.xlsx")
     with pytest.raises(InputError, match="cut off"):
         read(data[:-100], "grid.xlsx")
+
+
+def test_a_title_with_the_form_of_an_edge_above_coded_names_is_warned_of(read):
+    with pytest.warns(GraphpdeWarning, match="line 1: .*'Pipe'.* is read as an edge"):
+        read("Pipe network 2024\nJ1 J2 5\nJ2 J3 7\n", "edges.txt")

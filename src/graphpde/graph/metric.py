@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, fields
 from functools import cached_property
 from numbers import Integral
 from typing import TYPE_CHECKING, Any
+from unicodedata import normalize
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -254,9 +255,11 @@ def strength(condition: object, place: str) -> float:
 
 
 def _look_up(name: Name, index: Mapping[str, int], kind: str) -> int:
-    if (text := as_name(name)) not in index:
-        raise InputError(f"unknown {kind} {text!r}; {suggestion(text, index)}")
-    return index[text]
+    text = as_name(name)
+    for spelling in text, normalize("NFC", text):  # the readers compose accents
+        if spelling in index:
+            return index[spelling]
+    raise InputError(f"unknown {kind} {text!r}; {suggestion(text, index)}")
 
 
 def _distinct(names: Sequence[str], kind: str) -> tuple[str, ...]:

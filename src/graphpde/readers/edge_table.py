@@ -127,12 +127,16 @@ def _doubt_first_row(body: Grid, first: int, log: Log) -> None:
     if len(ends) < 3 or not later.isdisjoint(ends[0]):
         return
     gaps = np.diff(body.number[: len(ends)])
-    is_unlike = {*map(is_number, ends[0])}.isdisjoint(map(is_number, later))
+    is_unlike = {*map(_name_kind, ends[0])}.isdisjoint(map(_name_kind, later))
     if is_unlike or gaps[0] > gaps[1:].max():
         log.doubt(
             f"{body.place(0)}: {listed(body.row(0))} is read as an edge; "
             "if it is a title or a header, put # in front of it"
         )
+
+
+def _name_kind(name: str) -> str:
+    return "number" if is_number(name) else "word" if name.isalpha() and len(name) > 2 else "code"
 
 
 def _check_widths(body: Grid, named: int, allowed: int, log: Log) -> None:

@@ -31,6 +31,11 @@ def drawn_network(
     first, node = distinct_points(np.where(frame.geographic & (tips == -180), 180, tips))
     ends, row = node.reshape(-1, 2), lines.link
     log.note("ends", "lines join where their ends meet; unless named, these are numbered from 1")
+    if lines.has_risers:
+        log.doubt(
+            "ends at different heights are joined where they meet on the map, so a riser becomes "
+            "a loop; the options source and target join lines by name instead"
+        )
     names, aliases = _node_names(links, row, ends, log)
     part, share = _parts(lines, frame, log)
     return Network(

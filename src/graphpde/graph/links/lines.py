@@ -30,12 +30,18 @@ class Lines:
     line: Ints = field(default_factory=lambda: np.empty(0, np.int64))
     link: Ints = field(default_factory=lambda: np.empty(0, np.int64))
     has_relief: bool = False  # the file gives heights that change along a line
+    has_risers: bool = False  # lines end at one place on the map, at different heights
 
     @classmethod
     def from_points(cls, points: Floats, line: Ints, link: Ints) -> Lines:
-        """Lines from points (count, 3), of whose heights only `has_relief` remains."""
+        """Lines from points (count, 3), of whose heights only two flags remain."""
         climbs = np.diff(np.nan_to_num(points[:, 2]))[np.diff(line) == 0]
-        return cls(points[:, :2], line, link, bool(climbs.any()))
+        lines = cls(points[:, :2], line, link, bool(climbs.any()))
+        if not lines.has_relief:
+            return lines
+        tips = np.nan_to_num(points[lines.end_rows.ravel(), :3])
+        stacked = len(np.unique(tips, axis=0)) > len(np.unique(tips[:, :2], axis=0))
+        return replace(lines, has_risers=stacked)
 
     @classmethod
     def bent(cls, ends: Floats, bends: Floats, bend_link: Ints) -> Lines:
