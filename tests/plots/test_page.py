@@ -101,6 +101,15 @@ def test_a_study_shows_its_pictures_offline_with_its_tables_and_versions(browse,
         assert phrase in seen["text"]
 
 
+def test_pictures_shrink_a_little_to_stand_side_by_side(browse):
+    pictures = [Picture("tee", "", ["a.png"], [width, 300]) for width in (385, 696, 546, 546)]
+    report = StudyReport("study", {}, summary(1), Gallery(pictures), [])
+    boxes = browse([report], 'return all(".picture").map((one) => one.getBoundingClientRect())')
+    assert boxes[0]["left"] == boxes[2]["left"] < boxes[1]["left"]
+    assert boxes[1]["right"] == pytest.approx(boxes[3]["right"], abs=1)
+    assert boxes[1]["width"] / boxes[0]["width"] == pytest.approx(696 / 385, rel=0.01)
+
+
 def test_twenty_thousand_cases_are_paged_filtered_and_sorted_in_a_small_document(browse):
     seen = browse(
         [StudyReport("large", {}, summary(20_000), Gallery(), [])],
