@@ -69,6 +69,13 @@ def test_the_spacings_of_an_interval_fill_the_one_bin_at_one(results):
     assert density * np.diff(bins) == pytest.approx(np.histogram([1.0], bins)[0])
 
 
+def test_spacings_have_the_mean_of_the_laws_beside_them_where_weyls_law_is_far_off(results):
+    graph = "generator: lattice, rows: 8, disorder: 0.3, seed: {range: [0, 12]}"
+    (sheet,) = spectra.level_spacings(results("problem: eigen, modes: 12", graph))
+    density, bins, _ = sheet.figure.axes[0].patches[0].get_data()
+    assert density @ np.diff(bins**2 / 2) == pytest.approx(1, abs=0.1)
+
+
 def test_a_few_cases_span_a_large_sweep_and_keep_every_word(results):
     methods = "{fd: {h: {linspace: [0.1, 0.5, 9]}, vertex: [ghost, two_point, three_point]}}"
     (sweep,) = results(f"{POISSON}, methods: {methods}").sweeps

@@ -77,10 +77,12 @@ def ensemble(results: GraphResults) -> list[Sheet]:
 
 
 def level_spacings(results: GraphResults) -> list[Sheet]:
+    """The laws drawn have mean 1, and Weyl's law gives the spacings that mean only at high k."""
     samples = {
-        part: spacings
+        part: spacings / spacings.mean()
         for part in _ensembles(results, "spacing")
         if len(spacings := part["spacing"][np.isfinite(part["spacing"])]) >= FEWEST_SPACINGS
+        and spacings.any()
     }
     if not samples:
         return []
@@ -95,12 +97,12 @@ def level_spacings(results: GraphResults) -> list[Sheet]:
         wigner = np.pi / 2 * s * np.exp(-np.pi / 4 * s**2)
         ax.plot(s, wigner, color=style.INK, label="Wigner surmise (GOE)")
         ax.plot(s, np.exp(-s), "--", color=style.MUTED, label="Poisson")
-        ax.set(xlabel=r"spacing $s = \Delta k \, L/\pi$", ylabel="density", xlim=(0, end))
+        ax.set(xlabel="spacing $s$, in units of its mean", ylabel="density", xlim=(0, end))
         ax.set_title(style.literal(part.title))
     canvas.label_outer(axes)
     canvas.add_legend(figure)
     counts = ", ".join(f"{len(spacings):,}" for spacings in samples.values())
-    caption = f"Spacings of neighbouring wavenumbers, pooled over the seeds ({counts} spacings)."
+    caption = f"Spacings Δk L/π, pooled over the seeds and scaled to mean 1 ({counts} spacings)."
     return [Sheet("level-spacings", caption, figure)]
 
 
