@@ -9,7 +9,7 @@ STUDY = """
 graphs:
   réseau: {file: "mon réseau {1}.csv", conditions: {007: dirichlet}}
 studies:
-  mes modes:
+  mes <modes>:
     graph: réseau
     problem: eigen
     modes: 3
@@ -39,11 +39,11 @@ def finished(tmp_path_factory):
 
 def test_a_run_makes_tables_datasets_figures_and_the_page_whatever_the_paths(finished):
     _, out, _ = finished
-    assert list(summary(out, "mes modes").status) == ["ok"] * 3
-    k = xr.load_dataset(out / "mes modes" / "réseau" / "spectral.nc").k
+    assert list(summary(out, "mes <modes>").status) == ["ok"] * 3
+    k = xr.load_dataset(out / "mes <modes>" / "réseau" / "spectral.nc").k
     assert k.values / 3.141592653589793 == pytest.approx([1 / 4, 3 / 4, 5 / 4], rel=1e-13)
-    assert list((out / "mes modes" / "figures").glob("*.png"))
-    assert "mes modes" in (out / "index.html").read_text(encoding="utf-8")
+    assert list((out / "mes <modes>" / "figures").glob("*.png"))
+    assert "mes &lt;modes&gt;" in (out / "index.html").read_text(encoding="utf-8")
     assert {path.name for path in out.parent.iterdir()} == {out.name, finished[0].parent.name}
 
 
@@ -57,27 +57,37 @@ def test_a_run_with_nothing_to_do_rewrites_nothing(finished):
 
 def test_plain_snakemake_on_one_core_gives_the_same_bits_and_a_report(finished, tmp_path):
     study, out, _ = finished
-    command = [*SNAKEMAKE, "--config", "out=à part", "batch_seconds=0", "--configfile", str(study)]
+    command = [
+        *SNAKEMAKE,
+        "--config",
+        "out=à <part>",
+        "batch_seconds=0",
+        "--configfile",
+        str(study),
+    ]
     rehearsal = call(command, "-n", cwd=tmp_path)
     for rule in "graph", "reference", "solve", "collect", "plot", "page":
         assert f"rule {rule}:" in rehearsal.stdout
-    assert not (tmp_path / "à part").exists()
+    assert not (tmp_path / "à <part>").exists()
 
     run = call(command, "--cores", "1", cwd=tmp_path)
     assert run.returncode == 0, run.stderr
     assert run.stderr.count("rule solve:") == 3
-    assert_same_numbers(out, tmp_path / "à part")
+    assert_same_numbers(out, tmp_path / "à <part>")
 
     assert "Nothing to be done" in call(command, "-n", cwd=tmp_path).stdout
     assert "3 new, 0 kept" in call(command, "-n", "--forceall", cwd=tmp_path).stderr
     report = call(command, "--report", "report.html", cwd=tmp_path)
     assert report.returncode == 0, report.stderr
-    assert "summary.csv" in (tmp_path / "report.html").read_text(encoding="utf-8")
+    text = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "summary.csv" in text
+    for rule in "graph", "reference", "solve", "collect", "plot":
+        assert f'"sourcerule": "{rule}"' in text
 
 
 def test_a_failed_case_is_exit_status_1_from_plain_snakemake(tmp_path):
     text = """
-    graphs: {rod: {generator: interval}}
+    graphs: {rod: {generator: interval, length: [1, 2]}}
     studies:
       load: {graph: rod, problem: poisson, source: "cos(pi*x) + c", parameters: {c: [0, 1]}}
     """
@@ -85,8 +95,9 @@ def test_a_failed_case_is_exit_status_1_from_plain_snakemake(tmp_path):
     target = "results/load/summary.csv"
     run = call(SNAKEMAKE, target, "--cores", "1", "--configfile", "study.yaml", cwd=tmp_path)
     assert run.returncode == 1
-    assert list(summary(tmp_path / "results", "load").status) == ["ok", "failed"]
-    assert "failed: the source has mean 1" in run.stderr
+    assert list(summary(tmp_path / "results", "load").status) == ["ok", "failed"] * 2
+    assert run.stderr.count("failed: ") == 1
+    assert "length 1.0, c 1.0 and 1 more failed: the source has mean 1" in run.stderr
 
 
 @pytest.mark.parametrize(

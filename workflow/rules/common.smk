@@ -5,8 +5,7 @@ from graphpde.pipeline.store import segment_file
 
 session = Session(workflow, DEFAULT_STUDY_FILE)
 
-# Only this run's batches have a rule. Earlier ones are plain inputs, which nothing can overwrite.
-BATCH = rf"{session.run.name}-\d+"
+BATCH = session.batch_pattern
 # Snakemake would take braces in the path of the checkout for a wildcard.
 ENVIRONMENT = f"{workflow.basedir}/environment.yml".replace("{", "{{").replace("}", "}}")
 # On a cluster, the Snakemake that submitted a job retries it; the one inside the job must not.

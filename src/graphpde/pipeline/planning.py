@@ -3,12 +3,14 @@
 import shutil
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from itertools import chain
+from pathlib import Path
 from typing import Literal, NamedTuple
 
 from graphpde.pipeline import jobs, ledger, sources, store
 from graphpde.pipeline.batches import Batching, batch_cost, pack
 from graphpde.pipeline.folder import PAGE, Run, dataset_file, graph_file, output_of, tables_file
-from graphpde.pipeline.jobs import Collecting, Cost, Count, Job, Plan
+from graphpde.pipeline.jobs import BATCH_STAGES, Collecting, Cost, Count, Job, Plan
 from graphpde.pipeline.missing import drawn_graphs, missing_tasks
 from graphpde.pipeline.tasks import Task, code_of, key_of
 from graphpde.study import Study
@@ -60,6 +62,8 @@ def _draft(
         for number, batch in enumerate(pack(tasks, packing)):
             draft.add_batch(stage, f"{run.name}-{number}", batch)
         draft.plan.tasks[stage] = len(tasks)
+    if reuse == "everything":  # the workflow is to be described, with the stages that are done
+        draft.add_finished(chain(*missing_tasks(studies.values(), ()).values()), kept)
     for study in studies.values():
         new = sum(key_of(case) not in kept for case in study.cases)
         draft.plan.cases[study.name] = Count(new, len(study.cases) - new)
@@ -88,6 +92,18 @@ class _Draft:
         self._add(Job(stage, name, inputs, batch_cost(tasks)), tasks)
         file = store.segment_file(stage, name)
         self.places.update({task.key: _Place(file, task.cost.stored) for task in tasks})
+
+    def add_finished(self, tasks: Iterable[Task], kept: store.Index) -> None:
+        """Add, as jobs that are not due, the earlier batches that computed any of these tasks."""
+        needs: dict[Path, set[str]] = {}
+        for task in tasks:
+            if record := kept.get(task.key):
+                needs.setdefault(record.segment, set()).update(kept.keys() & task.needs)
+        for segment, keys in needs.items():
+            stage = segment.parent.name
+            before = BATCH_STAGES[: BATCH_STAGES.index(stage)]
+            earlier = (key for key in keys if kept[key].segment.parent.name in before)
+            self._add(Job(stage, segment.stem, self._files(earlier), Cost(0), due=False), None)
 
     def add_study(self, study: Study) -> None:
         name = study.name

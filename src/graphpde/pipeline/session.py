@@ -23,6 +23,7 @@ from graphpde.pipeline.messages import ERROR, show_warnings
 from graphpde.pipeline.progress import Progress
 
 _OPTIONS = ("out", "batch_seconds")
+_DRAWING_FLAGS = {"--report", "--dag", "--rulegraph", "--filegraph"}
 
 
 class Session:
@@ -42,6 +43,18 @@ class Session:
             self._check_options()
         # Snakemake writes this path into shell commands as it is, and it may hold a space.
         sys.executable = shlex.quote(sys.executable)
+        # Paths are literal: Snakemake would take <word> in a study's name for a path variable.
+        workflow.pathvars.apply = str
+
+    @property
+    def batch_pattern(self) -> str:
+        """Only this run's batches have a rule, so that nothing can overwrite earlier ones.
+
+        A drawing of the workflow runs nothing, and shows those too.
+        """
+        flags = {word.partition("=")[0] for word in sys.argv}
+        drawing = flags & _DRAWING_FLAGS and "--report-after-run" not in flags
+        return r"\w+-\d+" if drawing else rf"{self.run.name}-\d+"
 
     def job(self, stage: str, wildcards: Any) -> Job:
         return self.plan.jobs[f"{stage}/{wildcards.get('name', 'all')}"]

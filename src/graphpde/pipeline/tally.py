@@ -2,7 +2,7 @@
 
 import csv
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import starmap, takewhile
 from pathlib import Path
@@ -13,6 +13,7 @@ from graphpde.pipeline.jobs import Count, Plan
 
 _COUNTS = ("study", "cases", "new", "kept")
 _FAILURES_SHOWN = 5
+_Row = dict[str, str]
 
 
 def headline(plan: Plan) -> str:
@@ -41,7 +42,7 @@ def conclude(plan: Plan) -> int:
         if finished(f"collect/{name}"):
             failures, warned, seconds = _read_summary(run.out / output_of("collect", name))
             rows.append((*_counts(name, count), len(failures), warned, f"{seconds:.2f}"))
-            problems += (f"{name}: {failure}" for failure in failures)
+            problems += (f"{name}: {line}" for line in _by_message(failures))
         if finished("page/all") and not finished(f"plot/{name}"):
             problems.append(f"{name}: no figures; see {run.out / run.log(f'plot/{name}')}")
     print(f"\n{_table([(*_COUNTS, 'failed', 'warned', 'seconds'), *rows])}\n", flush=True)
@@ -58,8 +59,8 @@ def _is_finished(plan: Plan, owner: str) -> bool:
     return ledger.is_fresh(plan.run.out, owner, plan.jobs[owner].fingerprint)
 
 
-def _read_summary(path: Path) -> tuple[list[str], int, float]:
-    """A line for each failed case, the number of cases with warnings, and the seconds of all."""
+def _read_summary(path: Path) -> tuple[list[_Row], int, float]:
+    """The rows of the failed cases, the number with warnings, and the seconds of all."""
     failures, warned, seconds = [], 0, 0.0
     csv.field_size_limit(sys.maxsize)
     with path.open(encoding="utf-8-sig", newline="") as file:
@@ -68,10 +69,20 @@ def _read_summary(path: Path) -> tuple[list[str], int, float]:
             if row["status"] == "ok":
                 warned += bool(row["message"])
             else:
-                keys = takewhile(lambda key: key != "status", row)
-                case = ", ".join(f"{key} {row[key]:.40}" for key in keys if row[key])
-                failures.append(f"{case} failed: {row['message']}")
+                failures.append(row)
     return failures, warned, seconds
+
+
+def _by_message(failures: list[_Row]) -> Iterator[str]:
+    """A line for each message, with the first case that it stopped."""
+    groups: dict[str, list[_Row]] = {}
+    for row in failures:
+        groups.setdefault(row["message"], []).append(row)
+    for message, (first, *rest) in groups.items():
+        _, *keys = takewhile(lambda key: key != "status", first)
+        case = ", ".join(f"{key} {first[key]:.40}" for key in keys if first[key])
+        others = f" and {len(rest):,} more" if rest else ""
+        yield f"{case}{others} failed: {message}"
 
 
 def _counts(study: str, count: Count) -> tuple[object, ...]:
