@@ -76,6 +76,12 @@ def test_spacings_have_the_mean_of_the_laws_beside_them_where_weyls_law_is_far_o
     assert density @ np.diff(bins**2 / 2) == pytest.approx(1, abs=0.1)
 
 
+def test_a_short_axis_of_mode_numbers_has_whole_ticks(results):
+    (sheet,) = spectra.mode_errors(results("problem: eigen, modes: 3, methods: {fd: {h: 0.1}}"))
+    ticks = sheet.figure.axes[0].get_xticks()
+    assert {1, 2} <= set(ticks) <= {0, 1, 2, 3}
+
+
 def test_a_few_cases_span_a_large_sweep_and_keep_every_word(results):
     methods = "{fd: {h: {linspace: [0.1, 0.5, 9]}, vertex: [ghost, two_point, three_point]}}"
     (sweep,) = results(f"{POISSON}, methods: {methods}").sweeps

@@ -73,6 +73,11 @@ def test_a_lattice_without_usable_coordinates_is_laid_out_as_a_grid(coordinates)
     assert np.array_equal(points, vertex_positions(graph))
 
 
+def test_lone_edges_are_drawn_level_and_from_left_to_right():
+    a, b, c, d = vertex_positions(from_edges([("a", "b", 1), ("c", "d", 1)]))
+    assert [b - a, d - c] == pytest.approx([1, 1])
+
+
 def test_components_and_twin_leaves_do_not_lie_on_each_other():
     rows = [(f"hub{star}", f"{star}-{leaf}", 1) for star in range(7) for leaf in range(star + 1)]
     assert least_distance(vertex_positions(from_edges([*rows, ("o", "o", 1)]))) > 0.4

@@ -130,5 +130,6 @@ def tidy_logarithmic(axis: Axis) -> None:
         axis.axes.set_ylim(10 ** np.floor(np.log10(low)), 10 ** np.ceil(np.log10(high)))
     elif high < 100 * low:
         steps = (1, 3) if high > 30 * low else (1, 2, 5) if high > 8 * low else (1, 2, 4, 6)
-        axis.set_major_locator(LogLocator(subs=steps) if high > 3 * low else MaxNLocator(4))
+        even = MaxNLocator(5, integer=True, steps=[1, 2, 5, 10])
+        axis.set_major_locator(LogLocator(subs=steps) if high > 3 * low else even)
         axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:.8g}"))

@@ -66,7 +66,10 @@ def _free_layout(graph: MetricGraph, links: csr_array) -> Points:
         points[part] = _scaling(distances[part, : len(part)])
     # Vertices at equal distances from every pivot would otherwise never part.
     points += as_points(np.random.default_rng(0).normal(0, 0.05, (len(points), 2)))
-    return _packed(_relaxed(points, links, pivots, distances), parts)
+    points = _relaxed(points, links, pivots, distances)
+    for part in parts:
+        points[part] = _levelled(points[part])
+    return _packed(points, parts)
 
 
 def _pivots(links: csr_array, component: Ints) -> tuple[Ints, Floats]:
@@ -111,6 +114,13 @@ def _relaxed(points: Points, links: csr_array, pivots: Ints, distances: Floats) 
         apart = points[one] - points[other]
         points = points + 0.8 * (average @ (wanted * np.sign(apart) - apart))
     return points
+
+
+def _levelled(points: Points) -> Points:
+    """One component turned so that its long axis is level, with its first vertex to the left."""
+    centred = points - points.mean()
+    turned = centred * np.exp(-0.5j * np.angle(centred @ centred))
+    return -turned if turned[0].real > 0 else turned
 
 
 def _packed(points: Points, parts: list[Ints]) -> Points:
