@@ -1,4 +1,4 @@
-"""Names for the array types in signatures."""
+"""Names for the array types in signatures, and indices into ragged arrays."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -6,3 +6,13 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Mask = NDArray[np.bool_]
+
+
+def offsets(sizes: Ints) -> Ints:
+    """Where consecutive runs of these sizes start, and where the last one stops."""
+    return np.concatenate([[0], np.cumsum(sizes)])
+
+
+def runs(starts: Ints, sizes: Ints) -> Ints:
+    """The ranges start, start + 1, ... of these sizes, end to end."""
+    return np.arange(sizes.sum()) + (starts - np.cumsum(sizes) + sizes).repeat(sizes)

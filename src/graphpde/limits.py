@@ -22,6 +22,7 @@ NESTING = Limit(100, "levels of nesting")
 EDGES = Limit(10_000_000, "edges")
 SNAPPED_PAIRS = Limit(20_000_000, "pairs of points to snap")
 MODES = Limit(20_000_000, "modes")
+MODE_NUMBER = Limit(10**13, "as a mode number")  # there, modes are a few roundings of k apart
 UNKNOWNS = Limit(50_000_000, "unknowns")
 VALUES = Limit(500_000_000, "stored values")
 CASES = Limit(1_000_000, "cases")

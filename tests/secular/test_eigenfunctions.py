@@ -42,6 +42,25 @@ def test_a_cluster_of_two_hundred_modes_is_orthonormal(disorder):
     assert_orthonormal_eigenfunctions(modes)
 
 
+@pytest.mark.parametrize(
+    ("rows", "wanted"),
+    [
+        ([(0, 1, 43.5), (0, 0, 2), (2, 3, 1)], {"k_range": (3.14159, 3.1416)}),
+        ([(0, 1, 1), (1, 2, 50), (2, 0, 1)], {"modes": 112}),
+        ([(0, 2, 2), (4, 2, 1), (1, 3, 50)], {"modes": 114}),
+    ],
+)
+def test_modes_on_the_pole_of_an_edge_far_shorter_than_the_longest_stay_apart(rows, wanted):
+    assert_orthonormal_eigenfunctions(exact_modes(gp.MetricGraph.from_edges(rows), **wanted))
+
+
+def test_the_arrays_that_eigenfunctions_rest_on_cannot_be_changed():
+    spectrum = gp.spectrum(gp.pumpkin(), modes=3)
+    for array in spectrum.k, *spectrum.amplitudes:
+        with pytest.raises(ValueError, match="read-only"):
+            array *= 2
+
+
 def test_an_interval_has_cosines_that_start_positive():
     modes, x = exact_modes(gp.interval(2.0), modes=6), np.linspace(0, 2, 11)
     k = np.arange(6)[:, None] * np.pi / 2

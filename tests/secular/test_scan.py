@@ -47,3 +47,13 @@ def test_the_pumpkins_matrix_has_the_singular_values_of_the_papers():
 def test_the_scan_works_from_estimates_on_a_larger_graph():
     graph = gp.lattice(5, disorder=0.5)
     assert_allclose(exact_modes(graph, modes=6, search="rcond").k, exact_modes(graph, modes=6).k)
+
+
+@pytest.mark.parametrize("function", [rcond, gp.count_below])
+@pytest.mark.parametrize(
+    ("graph", "k"),
+    [("pumpkin", 1), (gp.pumpkin(), "a"), (gp.pumpkin(), 1j), (gp.pumpkin(), np.nan)],
+)
+def test_a_function_of_k_refuses_what_is_no_graph_or_no_number(function, graph, k):
+    with pytest.raises(gp.InputError, match="must be"):
+        function(graph, k)

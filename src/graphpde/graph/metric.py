@@ -228,6 +228,14 @@ class MetricGraph:
         )
 
 
+def check_graph(graph: object) -> None:
+    """Refuse a graph that is something else, such as a file's name."""
+    if not isinstance(graph, MetricGraph):
+        raise InputError(
+            f"graph must be a MetricGraph, not {graph!r:.60}: see read_graph and from_networkx"
+        )
+
+
 def component_labels(n: int, source: Ints, target: Ints) -> Ints:
     """Per vertex of n, its connected component, numbered in order of first vertex."""
     from scipy.sparse import coo_array

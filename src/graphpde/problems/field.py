@@ -14,7 +14,7 @@ from graphpde import __version__, limits
 from graphpde.arrays import Floats, Ints
 from graphpde.errors import InputError
 from graphpde.graph import MetricGraph
-from graphpde.graph.metric import Name
+from graphpde.graph.metric import Name, check_graph
 from graphpde.methods import Method
 from graphpde.methods.interface import Basis
 from graphpde.methods.profile import real_numbers
@@ -118,9 +118,6 @@ class Field:
 
 def check_arguments(graph: object, method: object) -> None:
     """Refuse a graph or a method that is something else, such as a file's or a method's name."""
-    if not isinstance(graph, MetricGraph):
-        raise InputError(
-            f"graph must be a MetricGraph, not {graph!r:.60}: see read_graph and from_networkx"
-        )
+    check_graph(graph)
     if method is not None and (isinstance(method, type) or not isinstance(method, Method)):
         raise InputError(f"method must be Spectral(...), FD(...) or DG(...), not {method!r:.60}")

@@ -8,11 +8,12 @@ import math
 
 import numpy as np
 
-from graphpde.arrays import Floats, Ints
+from graphpde.arrays import Floats, Ints, runs
 from graphpde.errors import SolverError
 from graphpde.secular.counting import SAMPLE, Counter
-from graphpde.secular.ordering import runs
 from graphpde.secular.registers import WIDTH
+
+SAME = 1e-13  # wavenumbers within this relative distance count as one multiple wavenumber
 
 # The modes first ≤ q < stop lie between two samples.
 BRACKET = np.dtype([("low", SAMPLE), ("high", SAMPLE), ("first", np.int64), ("stop", np.int64)])

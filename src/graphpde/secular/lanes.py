@@ -106,7 +106,7 @@ for _name in "add", "iadd", "sub", "isub", "mul", "truediv", "neg":
 
 @_operation
 def fma(a: Lanes, b: Lanes, c: Lanes) -> Lanes:
-    """a b + c, rounded once."""
+    """a b + c. A Wide result must be `settled` if its terms may cancel."""
     return a.fma(b, c)
 
 
@@ -169,7 +169,7 @@ def exponent(value: Lanes) -> Lanes:
 
 
 def _intrinsic(definition: Callable[..., Any]) -> Callable[..., Any]:
-    """Kernels call the result without the definition's first argument."""
+    """Numba's `intrinsic`, typed as kernels call it: without the definition's first argument."""
     return intrinsic(definition)
 
 

@@ -14,13 +14,13 @@ from graphpde.arrays import Floats, Ints
 from graphpde.checks import positive, whole_number
 from graphpde.errors import GraphpdeWarning, InputError, suggestion
 from graphpde.graph import MetricGraph
+from graphpde.secular.brackets import SAME
 from graphpde.secular.eigenfunctions import eigenfunctions, zero_modes
-from graphpde.secular.scan import scan
+from graphpde.secular.scan import checked_points, scan
 from graphpde.secular.search import Solver
 from graphpde.secular.waves import Waves
 
 SEARCHES = ("count", "rcond")
-SAME = 1e-13  # wavenumbers within this relative distance count as one multiple wavenumber
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +31,9 @@ class ExactModes:
     first: int
     k: Floats
     scanned: Waves | None = field(default=None, repr=False)  # a scan finds them along with k
+
+    def __post_init__(self) -> None:
+        self.k.flags.writeable = False  # eigenfunctions are computed from it later
 
     @property
     def graph(self) -> MetricGraph:
@@ -65,8 +68,9 @@ class ExactModes:
     @property
     def amplitudes(self) -> tuple[Floats, Floats]:
         """A and B, each with shape (modes, edges)."""
-        a, b = self.waves.amplitudes
-        return a.T, b.T
+        both = self.waves.amplitudes.mT
+        both.flags.writeable = False
+        return both[0], both[1]
 
     def values(self, edge: ArrayLike, x: ArrayLike, derivative: bool = False) -> Floats:
         """v or dv/dx at points given by edge index and position; shape (modes, *points)."""
@@ -95,6 +99,7 @@ def exact_modes(
     if k_range is None:
         modes, first = whole_number(modes, "modes"), whole_number(first, "first", 0)
         limits.MODES.check(modes, "modes")
+        limits.MODE_NUMBER.check(first, "first")
         counted = ExactModes(solver, first, solver.wavenumbers(range(first, first + modes)))
     else:
         counted = ExactModes(solver, *solver.window(*window_bounds(k_range)))
@@ -103,20 +108,18 @@ def exact_modes(
 
 def count_below(graph: MetricGraph, k: ArrayLike) -> Any:
     """N(k), the number of wavenumbers below k: an int, or an array for an array."""
-    points = np.asarray(k, float)
-    if np.isnan(points).any():
-        raise InputError("k must be a number, not nan")
+    points = checked_points(graph, k)
     counts = Solver(graph).count_below(points.ravel()).reshape(points.shape)
     return counts if counts.ndim else int(counts)
 
 
 def window_bounds(k_range: Any) -> tuple[float, float]:
     """The checked a and b of a window a ≤ k < b."""
-    if isinstance(k_range, str) or not hasattr(k_range, "__len__") or len(k_range) != 2:
+    if np.array(k_range, object).shape != (2,):
         raise InputError(f"k_range must be two numbers (a, b), not {k_range!r}")
     low, high = (positive(end, "each end of k_range", or_zero=True) for end in k_range)
     if low >= high:
-        raise InputError(f"k_range must have a < b, not ({low:g}, {high:g})")
+        raise InputError(f"k_range must have a < b, not ({low!r}, {high!r})")
     return low, high
 
 
@@ -131,9 +134,10 @@ def _by_scanning(counted: ExactModes) -> ExactModes:
     found = np.concatenate([space.k for space in spaces])[kept]
     amplitudes = np.concatenate([space.amplitudes for space in spaces], axis=2)[:, :, kept]
     if len(found) < len(k) or not np.allclose(found, k, rtol=1e-9, atol=0):
+        how = f"{len(found)} of the" if len(found) < len(k) else "other values than the"
         warnings.warn(
-            f"the rcond search found {len(found)} of the {len(k)} eigenvalues that the count gives "
-            f"for {k[0]:.6g} ≤ k ≤ {k[-1]:.6g}, so its mode numbers are off; "
+            f"the rcond search found {how} {len(k)} eigenvalues that the count gives for "
+            f"{k[0]:.6g} ≤ k ≤ {k[-1]:.6g}, so its mode numbers are off; "
             "search='count' misses none",
             GraphpdeWarning,
             stacklevel=4,

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from graphpde import limits
-from graphpde.arrays import Ints
+from graphpde.arrays import Ints, offsets
 from graphpde.secular.compiler import kernel
 
 
@@ -34,16 +34,6 @@ def trace_fill(n: int, u: Ints, v: Ints, cursor: Ints, rows: Ints) -> tuple[Ints
     parent, later = np.full(n, -1), np.zeros(n, np.int64)
     _trace_fill(starts, earlier, parent, later, np.empty(n, np.int64), cursor, rows)
     return parent, later
-
-
-def offsets(sizes: Ints) -> Ints:
-    """Where consecutive runs of these sizes start, and where the last one stops."""
-    return np.concatenate([[0], np.cumsum(sizes)])
-
-
-def runs(starts: Ints, sizes: Ints) -> Ints:
-    """The ranges start, start + 1, ... of these sizes, end to end."""
-    return np.arange(sizes.sum()) + (starts - np.cumsum(sizes) + sizes).repeat(sizes)
 
 
 def _dissection(n: int, u: Ints, v: Ints) -> Ints:

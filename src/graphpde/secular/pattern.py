@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphpde.arrays import Ints
+from graphpde.arrays import Ints, offsets, runs
 from graphpde.secular.compiler import kernel
-from graphpde.secular.ordering import Tree, offsets, runs, trace_fill
+from graphpde.secular.ordering import Tree, trace_fill
 
 PANEL_WIDTH = 24
 

@@ -8,11 +8,10 @@ predicts where to cut a wide one: either side of the prediction, and in the midd
 
 import numpy as np
 
-from graphpde.arrays import Floats, Ints
+from graphpde.arrays import Floats, Ints, runs
 from graphpde.errors import SolverError
 from graphpde.secular.brackets import between, divided
 from graphpde.secular.counting import Counter
-from graphpde.secular.ordering import runs
 
 SINGLE_WIDTH, CLUSTER_WIDTH = 9e-14, 2e-15
 _WIDENINGS = 1e-11, 1e-9, 1e-7, 1e-5, 1e-3, 0.1, 0.9

@@ -13,7 +13,7 @@ from graphpde.arrays import Floats
 from graphpde.secular.compiler import inlined, kernel
 from graphpde.secular.counting import Counter
 
-AIM = 1e-14
+_ACCURACY = 1e-14
 _POINTS = 5
 _MOST_ROUNDS = 24
 
@@ -80,9 +80,12 @@ def _advance(searches: np.ndarray, active: np.ndarray, samples: np.ndarray) -> N
         search.bounds[side], root = k, k - step * search.reach
         # The error left is about the product of the latest errors: this step, the last, and so on.
         left = abs(step) * max(abs(step), moved**2) * search.reach
-        if moved < 0.1 and left < AIM * k and search.bounds[0] <= root <= search.bounds[1]:
+        if moved < 0.1 and left < _ACCURACY * k and search.bounds[0] <= root <= search.bounds[1]:
             search.k, search.done = root, 1
-        elif search.bounds[1] - search.bounds[0] < AIM * k or moved * search.reach < AIM * k:
+        elif (
+            search.bounds[1] - search.bounds[0] < _ACCURACY * k
+            or moved * search.reach < _ACCURACY * k
+        ):
             search.done = 1
         else:
             _aim(search, k, root)

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from graphpde.arrays import Floats
 from graphpde.errors import InputError
 from graphpde.graph import MetricGraph
+from graphpde.graph.metric import check_graph
 from graphpde.secular.eigenfunctions import signed
 from graphpde.secular.secular_matrix import SecularMatrix, secular_matrix
 from graphpde.secular.subspaces import orthonormalised
@@ -23,11 +24,20 @@ _INVERTED_ROWS = 64  # the estimate jumps as k varies, and saves no time on so s
 
 def rcond(graph: MetricGraph, k: ArrayLike) -> Floats:
     """1 / (‖M‖₁ ‖M⁻¹‖₁) at each k, and 0 at k = 0. Above 32 edges it is LAPACK's estimate."""
-    points = np.asarray(k, float)
-    if not (np.isfinite(points) & (points >= 0)).all():
-        raise InputError("rcond needs finite k that are not negative")
+    points = checked_points(graph, k)
+    if (points < 0).any():
+        raise InputError(f"rcond needs k that are not negative, not {points.min():g}")
     matrix = secular_matrix(graph)
-    return np.reshape([_rcond(point, matrix) for point in points.ravel()], points.shape)
+    return np.reshape([_rcond(point, matrix) for point in points.ravel()], points.shape)[()]
+
+
+def checked_points(graph: MetricGraph, k: ArrayLike) -> Floats:
+    """The values of k at which to evaluate a function of this graph."""
+    check_graph(graph)
+    points = np.asarray(k)
+    if points.dtype.kind not in "fiu" or not np.isfinite(points).all():
+        raise InputError(f"k must be finite real numbers, not {k!r:.60}")
+    return points.astype(float)
 
 
 def scan(graph: MetricGraph, low: float, high: float) -> Iterator[Waves]:

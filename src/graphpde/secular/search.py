@@ -8,16 +8,15 @@ import numpy as np
 
 from graphpde import limits
 from graphpde.arrays import Floats, Ints
-from graphpde.errors import InputError, SolverError
+from graphpde.errors import SolverError
 from graphpde.graph import MetricGraph
-from graphpde.secular.brackets import isolated, octaves
+from graphpde.secular.brackets import SAME, isolated, octaves
 from graphpde.secular.counting import Counter
 from graphpde.secular.proof import proven
 from graphpde.secular.roots import estimates
 from graphpde.secular.vertex_matrix import vertex_matrix
 from graphpde.secular.work import PIECE, in_threads, pieces, progress
 
-HIGHEST_MODE = 10**13  # beyond it, neighbouring modes are a few roundings of k apart
 _SAMPLES_PER_MODE = 8
 _BLOCK = 8192  # modes found together: their searches fit in the processor's cache
 _FEWEST_IN_BLOCK = 500
@@ -45,8 +44,6 @@ class Solver:
 
     def wavenumbers(self, modes: range) -> Floats:
         """The k of each of these modes."""
-        if modes.stop > 2 * HIGHEST_MODE:
-            raise InputError(f"mode {modes.stop:,} is above the limit of {HIGHEST_MODE:,}")
         nonzero = range(max(modes.start, self.zero_modes), modes.stop)
         with progress(len(nonzero), "modes") as advance:
             count = replace(self.counter, progress=lambda n: advance(n / _SAMPLES_PER_MODE))
@@ -57,7 +54,7 @@ class Solver:
             find, ranges = partial(self._block, count), [nonzero[block] for block in blocks]
             found = in_threads(find, ranges) if quick else list(map(find, ranges))
         k = np.concatenate([np.zeros(len(modes) - len(nonzero)), *found])
-        if not (k[1:] >= k[:-1] * (1 - 1e-13)).all() or np.isnan(k).any():
+        if not (k[1:] >= k[:-1] * (1 - SAME)).all() or np.isnan(k).any():
             raise SolverError("the wavenumbers found disagree with the count of modes")
         return np.maximum.accumulate(k)
 
@@ -76,15 +73,20 @@ class Solver:
 
     def count_below(self, k: Floats) -> Ints:
         """How many of the wavenumbers that this solver returns are below each k."""
-        below, above = self.counts(np.outer([1 - 1e-13, 1 + 1e-13], k), wide=True)
-        for i in np.flatnonzero(below != above):
-            below[i] += (self.wavenumbers(range(below[i], above[i])) < k[i]).sum()
+        below, above = self.counts(np.outer([1 - SAME, 1 + SAME], k), wide=True)
+        near = np.flatnonzero(below != above)
+        near = near[np.argsort(below[near])]
+        # One solve serves all the k whose modes are not far apart.
+        for group in np.split(near, np.flatnonzero(np.diff(below[near]) > _FEWEST_IN_BLOCK) + 1):
+            if len(group):
+                modes = range(below[group[0]], above[group].max())
+                below[group] = modes.start + np.searchsorted(self.wavenumbers(modes), k[group])
         return below
 
     def counts(self, k: Floats, wide: bool = False) -> Ints:
         """N(k) from the pivots alone, so unsure where k is a wavenumber to rounding."""
-        if k.max(initial=0) / self.spacing > HIGHEST_MODE:
-            raise InputError(f"k = {k.max():g} lies above the limit of {HIGHEST_MODE:,} modes")
+        highest = k.max(initial=0)
+        limits.MODE_NUMBER.check(highest / self.spacing, f"k = {highest:g}")
         counts = np.zeros(k.shape, np.int64)
         if (positive := k > 0).any():
             counts[positive] = self.counter(k[positive].clip(1e-90 * self.spacing), wide)["count"]

@@ -12,14 +12,16 @@ from graphpde.secular.waves import Waves
 def orthonormalised(waves: Waves, size: int) -> tuple[Waves, Floats]:
     """Each cluster made orthonormal with the least change, and how much that magnifies errors."""
     growth = np.ones(len(waves.k) // size)
-    for _ in range(4):
+    for _ in range(5):
         eigenvalues, vectors = np.linalg.eigh(_gram(waves, size))
         scale = eigenvalues.clip(1e-14 * eigenvalues[:, -1:]) ** -0.5
         waves = _mixed(waves, (vectors * scale[:, None]) @ vectors.mT)
         growth *= scale[:, 0]
-        if scale.max() < 10:  # else rounding has left overlaps of 1e-16 scale²
+        # Mixing waves of different κ is right only if it changes them little.
+        if (settled := abs(scale - 1).max(axis=1) < 1e-4).all():
             break
-    return waves, growth.repeat(size)
+    independent = settled & (growth < 1e12)  # parallel vectors stay so, however they are mixed
+    return waves, np.where(independent, growth, np.inf).repeat(size)
 
 
 def ritz_vectors(waves: Waves, size: int) -> Waves:
