@@ -2,16 +2,21 @@
 
     python benchmarks/run.py [eigenvalues] [scaling] [poisson] [reading] [sweeps]
 
-With no names it runs them all, in about a quarter of an hour. Keep the machine otherwise idle.
+With no names it runs them all, in about ten minutes. Keep the machine otherwise idle.
 """
 
 import re
 import sys
+from concurrent.futures import ProcessPoolExecutor
 from importlib import import_module
 from pathlib import Path
 
 PAGE = Path(__file__).parents[1] / "docs" / "performance.md"
 NAMES = ["eigenvalues", "scaling", "poisson", "reading", "sweeps"]
+
+
+def measure(name: str) -> str:
+    return import_module(name).report()
 
 
 def main(names: list[str]) -> None:
@@ -20,7 +25,8 @@ def main(names: list[str]) -> None:
             f"no benchmark is called {unknown.pop()!r}; choose from {', '.join(NAMES)}"
         )
     for name in names:
-        report = import_module(name).report()
+        with ProcessPoolExecutor(1) as pool:  # so that no section inherits another's memory
+            report = pool.submit(measure, name).result()
         print(report, end="\n\n", flush=True)
         section = rf"(?s)(<!-- {name} -->\n).*?(<!-- end -->)"
         before, opening, closing, after = re.split(section, PAGE.read_text())

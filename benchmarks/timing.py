@@ -8,6 +8,7 @@ from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from multiprocessing import get_context
+from pathlib import Path
 from typing import Any
 
 from threadpoolctl import threadpool_limits
@@ -42,6 +43,9 @@ def _measure(function: Callable[..., Any], arguments: tuple[Any, ...], threads: 
 
 def peak_megabytes(usage: resource.struct_rusage | None = None) -> float:
     """The most memory that a process has held; by default, this one."""
+    if usage is None and (status := Path("/proc/self/status")).exists():
+        # On Linux, getrusage would count the parent's memory too.
+        return int(status.read_text().split("VmHWM:")[1].split()[0]) / 1e3
     peak = (usage or resource.getrusage(resource.RUSAGE_SELF)).ru_maxrss
     return peak / (1e6 if sys.platform == "darwin" else 1e3)
 

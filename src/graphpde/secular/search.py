@@ -15,11 +15,12 @@ from graphpde.secular.counting import Counter
 from graphpde.secular.proof import proven
 from graphpde.secular.roots import estimates
 from graphpde.secular.vertex_matrix import vertex_matrix
-from graphpde.secular.work import PIECE, in_threads, pieces, progress
+from graphpde.secular.work import in_threads, pieces, progress
 
 _SAMPLES_PER_MODE = 8
 _BLOCK = 8192  # modes found together: their searches fit in the processor's cache
-_FEWEST_IN_BLOCK = 500
+_FEWEST_IN_BLOCK = 1000
+_QUICK_BLOCK = 4e8  # multiplications: Ctrl-C waits for a block on a thread
 _WORTH_BLOCKS = 5e7  # multiplications: each block has a millisecond of Python to repay
 
 
@@ -49,8 +50,11 @@ class Solver:
             count = replace(self.counter, progress=lambda n: advance(n / _SAMPLES_PER_MODE))
             # Threads take whole blocks where a block is quick, or else share a block's samples.
             cost = _SAMPLES_PER_MODE * count.matrix.operations
-            quick = cost * _FEWEST_IN_BLOCK < PIECE
-            blocks = pieces(len(nonzero), cost if quick else 0, _BLOCK, worth=_WORTH_BLOCKS)
+            quick = cost * _FEWEST_IN_BLOCK < _QUICK_BLOCK
+            if quick:
+                blocks = pieces(len(nonzero), cost, min(_BLOCK, _QUICK_BLOCK / cost), _WORTH_BLOCKS)
+            else:
+                blocks = pieces(len(nonzero), 0, _BLOCK)
             find, ranges = partial(self._block, count), [nonzero[block] for block in blocks]
             found = in_threads(find, ranges) if quick else list(map(find, ranges))
         k = np.concatenate([np.zeros(len(modes) - len(nonzero)), *found])

@@ -16,7 +16,7 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 Progress = Callable[[float], object]
 
-PIECE = 2e8  # multiplications: a few hundredths of a second
+_PIECE = 7e7  # multiplications: a few milliseconds, so that the threads finish together
 _POOL_NAME = "graphpde"
 
 
@@ -30,13 +30,13 @@ def thread_count() -> int:
     )
 
 
-def pieces(items: int, cost: float, most: float = math.inf, worth: float = 2e6) -> list[slice]:
-    """Cut items of `cost` multiplications each into even pieces of at most `most` items.
+def pieces(items: int, cost: float, size: float | None = None, worth: float = 2e6) -> list[slice]:
+    """Cut items of `cost` multiplications each into even pieces, of `size` items if given.
 
     They are shared among the threads if the whole is above `worth`.
     """
     threads = thread_count() if items * cost > worth else 1
-    needed = max(items * cost / PIECE, items / most, 1)
+    needed = items / size if size else items * cost / _PIECE
     count = min(items, threads * math.ceil(needed / threads))
     return [slice(items * i // count, items * (i + 1) // count) for i in range(count)]
 
