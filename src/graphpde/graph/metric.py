@@ -2,28 +2,23 @@
 
 from __future__ import annotations
 
-import math
-from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from functools import cached_property
-from numbers import Integral
 from typing import TYPE_CHECKING, Any
-from unicodedata import normalize
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from graphpde import limits
 from graphpde.arrays import Floats, Ints, Mask
-from graphpde.checks import positive
-from graphpde.errors import InputError, suggestion
+from graphpde.errors import InputError
+from graphpde.graph.entries import Name, as_name, distinct, look_up, per_edge, positions
 
 if TYPE_CHECKING:
     import networkx as nx
     import xarray as xr
 
-Name = str | int
 Conditions = Mapping[Any, str | float]
 
 
@@ -61,13 +56,13 @@ class MetricGraph:
             raise InputError("the graph has no edges")
         limits.EDGES.check(len(self.edges), "the graph")
         settled = {
-            "vertices": _distinct(self.vertices, "vertices"),
-            "edges": _distinct(self.edges, "edges"),
+            "vertices": distinct(self.vertices, "vertices"),
+            "edges": distinct(self.edges, "edges"),
             "source": np.array(self.source, np.int64),
             "target": np.array(self.target, np.int64),
-            "lengths": _per_edge(self.lengths, "length", self.edges),
-            "speed": _per_edge(self.speed, "speed", self.edges),
-            "weight": _per_edge(self.weight, "weight", self.edges),
+            "lengths": per_edge(self.lengths, "length", self.edges),
+            "speed": per_edge(self.speed, "speed", self.edges),
+            "weight": per_edge(self.weight, "weight", self.edges),
             "sigma": np.array(self.sigma, float),
             "coordinates": None if self.coordinates is None else np.array(self.coordinates, float),
             "bends": np.array(self.bends, float),
@@ -119,11 +114,11 @@ class MetricGraph:
             edges=labels,
             source=np.array(ends[0::2]),
             target=np.array(ends[1::2]),
-            lengths=_per_edge(lengths, "length", labels),
-            speed=_per_edge(1.0 if speed is None else speed, "speed", labels),
-            weight=_per_edge(1.0 if weight is None else weight, "weight", labels),
+            lengths=per_edge(lengths, "length", labels),
+            speed=per_edge(1.0 if speed is None else speed, "speed", labels),
+            weight=per_edge(1.0 if weight is None else weight, "weight", labels),
             sigma=np.zeros(len(index)),
-            coordinates=None if coordinates is None else _positions(coordinates, index),
+            coordinates=None if coordinates is None else positions(coordinates, index),
         )
         return graph.with_conditions(conditions) if conditions else graph
 
@@ -158,11 +153,11 @@ class MetricGraph:
 
     def vertex_index(self, name: Name) -> int:
         """The position in `vertices` of a vertex, by any of its names."""
-        return _look_up(name, self._vertex_indices, "vertex")
+        return look_up(name, self._vertex_indices, "vertex")
 
     def edge_index(self, name: Name) -> int:
         """The position in `edges` of an edge."""
-        return _look_up(name, self._edge_indices, "edge")
+        return look_up(name, self._edge_indices, "edge")
 
     @cached_property
     def _vertex_indices(self) -> dict[str, int]:
@@ -243,58 +238,6 @@ def component_labels(n: int, source: Ints, target: Ints) -> Ints:
 
     links = coo_array((np.ones(len(source), bool), (source, target)), shape=(n, n))
     return connected_components(links, directed=False)[1].astype(np.int64)
-
-
-def as_name(name: object) -> str:
-    """A vertex's or an edge's name: a string as it is, an integer as its digits."""
-    if isinstance(name, str | Integral) and not isinstance(name, bool):
-        return str(name)
-    raise InputError(f"a name must be a string or an integer, not {name!r}")
-
-
-def strength(condition: object, place: str) -> float:
-    """The σ of a vertex condition."""
-    if not isinstance(condition, str):
-        return positive(condition, f"{place}: the strength σ", or_zero=True)
-    named = {"kirchhoff": 0.0, "dirichlet": math.inf}
-    if (word := condition.strip().lower()) not in named:
-        raise InputError(f"{place}: unknown condition {condition!r}; {suggestion(word, named)}")
-    return named[word]
-
-
-def _look_up(name: Name, index: Mapping[str, int], kind: str) -> int:
-    text = as_name(name)
-    for spelling in text, normalize("NFC", text):  # the readers compose accents
-        if spelling in index:
-            return index[spelling]
-    raise InputError(f"unknown {kind} {text!r}; {suggestion(text, index)}")
-
-
-def _distinct(names: Sequence[str], kind: str) -> tuple[str, ...]:
-    if len(set(names)) < len(names):
-        raise InputError(f"two {kind} are named {Counter(names).most_common(1)[0][0]!r}")
-    return tuple(names)
-
-
-def _per_edge(values: Any, what: str, edges: Sequence[str]) -> Floats:
-    """One positive number per edge, from as many or from one for all."""
-    array = values if isinstance(values, np.ndarray) else np.array(values, object)
-    if array.ndim == 0:
-        return np.full(len(edges), positive(array.item(), what))
-    if array.shape != (len(edges),):
-        raise InputError(f"{what} has {array.size} values for {len(edges)} edges")
-    if array.dtype.kind not in "fiu" or not ((array > 0) & (array < np.inf)).all():
-        for name, value in zip(edges, array.tolist(), strict=True):
-            positive(value, f"edge {name!r}: {what}")
-    return array.astype(float)
-
-
-def _positions(coordinates: Mapping[Any, Sequence[float]], vertices: Iterable[str]) -> Floats:
-    given = {as_name(name): point for name, point in coordinates.items()}
-    for name in vertices:
-        if np.shape(given.get(name, ())) != (2,):
-            raise InputError(f"coordinates: vertex {name!r} needs an (x, y) pair")
-    return np.array([given[name] for name in vertices], float)
 
 
 def _frozen(value: Any) -> Any:

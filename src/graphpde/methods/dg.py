@@ -13,7 +13,7 @@ from graphpde.arrays import Floats, Ints
 from graphpde.checks import one_of, positive, whole_number
 from graphpde.errors import InputError
 from graphpde.graph import MetricGraph
-from graphpde.graph.metric import as_name
+from graphpde.graph.entries import as_name
 from graphpde.methods.data import Data
 from graphpde.methods.discrete import DiscreteSpace
 from graphpde.methods.interface import Eigenpairs, Motion, Projection

@@ -10,7 +10,7 @@ from graphpde.arrays import Floats, Ints
 from graphpde.checks import positive, whole_number
 from graphpde.errors import InputError
 from graphpde.graph import MetricGraph
-from graphpde.graph.metric import Name
+from graphpde.graph.entries import Name
 from graphpde.plots import style
 from graphpde.plots.drawing import draw_fields, draw_graph, proportion
 from graphpde.plots.routes import Routes

@@ -14,7 +14,8 @@ from graphpde import __version__, limits
 from graphpde.arrays import Floats, Ints
 from graphpde.errors import InputError
 from graphpde.graph import MetricGraph
-from graphpde.graph.metric import Name, check_graph
+from graphpde.graph.entries import Name
+from graphpde.graph.metric import check_graph
 from graphpde.methods import Method
 from graphpde.methods.interface import Basis
 from graphpde.methods.profile import real_numbers

@@ -12,9 +12,10 @@ import numpy as np
 
 from graphpde.arrays import Floats, Ints
 from graphpde.errors import InputError, suggestion
+from graphpde.graph.entries import as_name, strength
 from graphpde.graph.links.log import Log, counted, shown
 from graphpde.graph.links.table import Table, as_text
-from graphpde.graph.metric import Conditions, MetricGraph, as_name, strength
+from graphpde.graph.metric import Conditions, MetricGraph
 
 # Where conditions overlap, the more specific one wins, so their order never matters.
 _ALL, _LEAVES, _GROUP, _NAME = range(4)
