@@ -16,3 +16,8 @@ def offsets(sizes: Ints) -> Ints:
 def runs(starts: Ints, sizes: Ints) -> Ints:
     """The ranges start, start + 1, ... of these sizes, end to end."""
     return np.arange(sizes.sum()) + (starts - np.cumsum(sizes) + sizes).repeat(sizes)
+
+
+def ragged_range(counts: Ints) -> tuple[Ints, Ints]:
+    """Every pair (i, j) with j < counts[i], in order."""
+    return np.arange(len(counts)).repeat(counts), runs(np.zeros_like(counts), counts)

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from graphpde import limits
-from graphpde.arrays import Floats, Ints
+from graphpde.arrays import Floats, Ints, ragged_range
 from graphpde.checks import one_of, positive, whole_number
 from graphpde.errors import InputError
 from graphpde.graph import MetricGraph
@@ -18,7 +18,7 @@ from graphpde.methods.data import Data
 from graphpde.methods.discrete import DiscreteSpace
 from graphpde.methods.interface import Eigenpairs, Motion, Projection
 from graphpde.methods.legendre import LegendreBasis
-from graphpde.methods.mesh import Mesh, cell_counts, ragged_range
+from graphpde.methods.mesh import Mesh, cell_counts
 from graphpde.methods.pade import Pace, pade
 from graphpde.methods.system import System, constants
 from graphpde.methods.telegrapher import Telegrapher

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.polynomial.legendre import leggauss, legvander
 from scipy import sparse
 
-from graphpde.arrays import Floats, Ints
+from graphpde.arrays import Floats, Ints, ragged_range
 from graphpde.graph import MetricGraph
-from graphpde.methods.mesh import Mesh, batches, ragged_range
+from graphpde.methods.mesh import Mesh, batches
 
 
 @cache

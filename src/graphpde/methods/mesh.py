@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from graphpde import limits
-from graphpde.arrays import Floats, Ints, Mask
+from graphpde.arrays import Floats, Ints, Mask, ragged_range
 from graphpde.graph import MetricGraph
 
 SAMPLE_GRID = "equally spaced points on each edge, about 4,096 in all, shared out by length"
@@ -124,12 +124,6 @@ def sample_grid(graph: MetricGraph, points: int = 4096) -> tuple[Ints, Floats]:
     least = np.clip(16 * points // len(graph.edges), 2, 32)
     share = np.rint(points * graph.lengths / graph.total_length).astype(np.int64)
     return equal_steps(graph, np.maximum(share, least))
-
-
-def ragged_range(counts: Ints) -> tuple[Ints, Ints]:
-    """Every pair (i, j) with j < counts[i], in order."""
-    owner = np.repeat(np.arange(len(counts)), counts)
-    return owner, np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]
 
 
 def batches(count: int, cost: int) -> Iterator[slice]:

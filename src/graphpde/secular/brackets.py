@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from graphpde.arrays import Floats, Ints, runs
+from graphpde.arrays import Floats, Ints, ragged_range
 from graphpde.errors import SolverError
 from graphpde.secular.counting import SAMPLE, Counter
 from graphpde.secular.registers import WIDTH
@@ -79,9 +79,8 @@ def isolated(
         if not crowded.any():
             break
         parts = np.minimum(modes[crowded], WIDTH)
-        place = runs(np.ones_like(parts), parts - 1)
-        step = (high - low)[crowded] / parts
-        k = low[crowded].repeat(parts - 1) + place * step.repeat(parts - 1)
+        owner, cut = ragged_range(parts - 1)
+        k = low[crowded][owner] + (cut + 1) * ((high - low)[crowded] / parts)[owner]
         brackets = divided(brackets.compress(crowded), parts - 1, count(k), wanted)
     return np.concatenate(singles), np.concatenate(clusters)
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from graphpde.arrays import Floats, Ints, Mask, offsets, runs
+from graphpde.arrays import Floats, Ints, Mask, offsets, ragged_range
 from graphpde.errors import SolverError
 from graphpde.graph import MetricGraph
 from graphpde.secular.brackets import resolution
@@ -107,5 +107,5 @@ class _Search:
 def _noise(graph: MetricGraph, sizes: Ints) -> Floats:
     """White noise: the same for the first mode of every cluster, for the second, and so on."""
     noise = np.random.default_rng(0).standard_normal((sizes.max(), len(graph.edges), 2)).T
-    rank = runs(np.zeros_like(sizes), sizes)
+    _, rank = ragged_range(sizes)
     return (noise / np.sqrt(graph.weight * graph.lengths)[:, None]).take(rank, axis=2)

@@ -11,16 +11,14 @@ from numpy.typing import ArrayLike
 
 from graphpde import limits
 from graphpde.arrays import Floats, Ints
-from graphpde.checks import positive, whole_number
-from graphpde.errors import GraphpdeWarning, InputError, suggestion
+from graphpde.checks import one_of, positive, whole_number
+from graphpde.errors import GraphpdeWarning, InputError
 from graphpde.graph import MetricGraph
 from graphpde.secular.brackets import SAME
 from graphpde.secular.eigenfunctions import eigenfunctions, zero_modes
 from graphpde.secular.scan import checked_points, scan
 from graphpde.secular.search import Solver
 from graphpde.secular.waves import Waves
-
-SEARCHES = ("count", "rcond")
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,8 +91,7 @@ def exact_modes(
     """So many modes from number `first` on, or all those with a ≤ k < b for k_range = (a, b)."""
     if (modes is None) == (k_range is None):
         raise InputError("give either modes or k_range")
-    if search not in SEARCHES:
-        raise InputError(f"unknown search {search!r}; {suggestion(str(search), SEARCHES)}")
+    one_of(search, "search", ("count", "rcond"))
     solver = Solver(graph)
     if k_range is None:
         modes, first = whole_number(modes, "modes"), whole_number(first, "first", 0)

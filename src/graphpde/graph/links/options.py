@@ -9,7 +9,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from graphpde.checks import positive
+from graphpde.checks import one_of, positive
 from graphpde.errors import InputError, suggestion
 from graphpde.graph.metric import Conditions
 
@@ -99,7 +99,7 @@ def _check(name: str, value: Any) -> None:
     if not isinstance(value, tuple(_TYPES[kind] for kind in kinds)):
         wanted = " or a ".join(kinds).replace("object", "mapping")
         raise InputError(f"the option {name!r} takes a {wanted}, not {value!r}")
-    if "enum" in schema and value not in schema["enum"]:
-        raise InputError(f"unknown {name} {value!r}; {suggestion(str(value), schema['enum'])}")
+    if "enum" in schema:
+        one_of(value, name, schema["enum"])
     if "minimum" in schema:
         positive(value, name, or_zero=True)
