@@ -3,6 +3,8 @@
 import fcntl
 import hashlib
 import os
+import re
+import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -15,6 +17,7 @@ from llvmlite import binding
 
 # Kernels allocate nothing, so they need no reference counting (_nrt).
 OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False}
+_IMPORTED = re.compile(r"^from (graphpde\.[\w.]+) import", re.MULTILINE)
 
 
 def inlined(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -31,7 +34,7 @@ def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
     def call(*arguments: Any) -> Any:
         if not compiled:
             signature = tuple(map(numba.typeof, arguments))
-            with _cache_held() as cached:
+            with _cache_held(cache_folder(function.__module__)) as cached:
                 compiled.append(numba.njit(signature, cache=cached, **OPTIONS)(function))
         return compiled[0](*arguments)
 
@@ -39,16 +42,15 @@ def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
 
 
 @cache
-def cache_folder() -> Path | None:
-    """The first usable folder for compiled code, named for this source and this processor.
+def cache_folder(module: str) -> Path | None:
+    """The first usable folder for a module's kernels, named for its sources and this processor.
 
     Numba alone would miss a change to an inlined function in another file.
     """
     here = Path(__file__).parent
     identity = hashlib.sha256(f"{here} {binding.get_host_cpu_features().flatten()}".encode())
-    for folder in here, here.parent / "secular":
-        for source in sorted(folder.rglob("*.py")):
-            identity.update(source.read_bytes())
+    for _, source in sorted(_sources(module).items()):
+        identity.update(source)
     roots = [
         os.environ.get("NUMBA_CACHE_DIR"),
         here / "__pycache__",
@@ -65,10 +67,21 @@ def cache_folder() -> Path | None:
     return None
 
 
+def _sources(module: str) -> dict[str, bytes]:
+    """The text of a module, and of all in the package that it imports, directly or not."""
+    sources, waiting = {}, [module]
+    while waiting:
+        file = getattr(sys.modules.get(name := waiting.pop()), "__file__", None)
+        if file and name not in sources:
+            sources[name] = Path(file).read_bytes()
+            waiting += _IMPORTED.findall(sources[name].decode())
+    return sources
+
+
 @contextmanager
-def _cache_held() -> Iterator[bool]:
+def _cache_held(folder: Path | None) -> Iterator[bool]:
     """Point numba at the cache, if there is one. Jobs that start together take turns."""
-    if (folder := cache_folder()) is None:
+    if folder is None:
         yield False
         return
     with (folder / "lock").open("a") as lock:
