@@ -13,6 +13,7 @@ from timing import peak_megabytes, table
 
 import graphpde as gp
 from graphpde.functions.interpolant import interpolate
+from graphpde.methods.operator import Operator
 from graphpde.problems import sample_grid
 
 GRAPHS = {"pumpkin": gp.pumpkin, "100 × 100 lattice": lambda: gp.lattice(100, disorder=0.5)}
@@ -31,7 +32,7 @@ def row(graph_name: str, method_name: str, unknowns: int = 1_000_000) -> list[st
     ours = time.process_time() - start
     megabytes = peak_megabytes()
 
-    projected = method.project(graph, [interpolate(graph, source, "the source")])
+    projected = method.project(Operator(graph), [interpolate(graph, source, "the source")])
     system = projected.space.system
     matrix = (system.stiffness + system.ground).tocsc()
     load = -(system.mass @ system.without_means(projected.coefficients[0]))

@@ -1,7 +1,7 @@
 """Run the benchmarks, and write their tables into docs/performance.md.
 
-    python benchmarks/run.py [eigenvalues] [scaling] [poisson] [circuits] [transients]
-                             [evolution] [reading] [sweeps]
+    python benchmarks/run.py [eigenvalues] [scaling] [operators] [poisson] [circuits] [transients]
+                             [resonances] [evolution] [nonlinear] [reading] [sweeps]
 
 With no names it runs them all, in about ten minutes. Keep the machine otherwise idle.
 """
@@ -16,10 +16,13 @@ PAGE = Path(__file__).parents[1] / "docs" / "performance.md"
 NAMES = [
     "eigenvalues",
     "scaling",
+    "operators",
     "poisson",
     "circuits",
     "transients",
+    "resonances",
     "evolution",
+    "nonlinear",
     "reading",
     "sweeps",
 ]

@@ -26,8 +26,8 @@ _PUBLIC = {
     "readers": ["read_graph"],
     "secular": ["count_below", "rcond"],
     "methods": ["DG", "Exact", "FD", "Spectral"],
-    "problems": ["evolve", "poisson", "spectrum"],
-    "problems.circuits": ["Circuit", "response", "scattering", "transient"],
+    "problems": ["evolve", "poisson", "schrodinger", "spectrum"],
+    "problems.circuits": ["Circuit", "resonances", "response", "scattering", "transient"],
     "plots": ["plot"],
 }
 _HOME = {name: module for module, names in _PUBLIC.items() for name in names}

@@ -20,6 +20,13 @@ def whole_number(value: object, name: str, least: int = 1) -> int:
     raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}")
 
 
+def finite(value: object, name: str) -> float:
+    """The value as a finite float, of either sign."""
+    if isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value):
+        return float(value)
+    raise InputError(f"{name} must be a finite real number, not {value!r}")
+
+
 def positive(value: object, name: str, *, or_zero: bool = False) -> float:
     """The value as a finite float above zero, or with `or_zero` not below it."""
     if isinstance(value, Real) and not isinstance(value, bool):

@@ -47,7 +47,7 @@ def test_a_graph_and_its_copies_cannot_be_changed():
         (ROWS, {"speed": [1, 2]}, "speed has 2 values for 4 edges"),
         (ROWS, {"weight": [1, 0, 1, 1]}, "edge '2': weight"),
         (ROWS, {"names": "wxyy"}, "two edges are named 'y'"),
-        (ROWS, {"conditions": {"a": -1}}, "vertex 'a'.* not -1"),
+        (ROWS, {"conditions": {"a": -np.inf}}, "vertex 'a'.* not -inf"),
         (ROWS, {"conditions": {"a": "dirichlett"}}, "did you mean 'dirichlet'"),
         (ROWS, {"conditions": {"A": 1}}, "unknown vertex 'A'; did you mean 'a'"),
     ],

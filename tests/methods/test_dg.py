@@ -4,12 +4,13 @@ from exact_cases import MIXED, PUMPKIN, distance, gaussian, order, paper_error, 
 
 import graphpde as gp
 from graphpde.functions.interpolant import interpolate
+from graphpde.methods.operator import Operator
 
 TABLE = {0.1: [7.1e-3, 7.2e-4, 5.8e-5, 6.0e-6, 3.4e-7], 0.01: [7.2e-5, 7.1e-7, 6.0e-9]}
 
 
 def stiffness(graph, method):
-    system = method.project(graph, [interpolate(graph, None, "nothing")]).space.system
+    system = method.project(Operator(graph), [interpolate(graph, None, "nothing")]).space.system
     return system.stiffness.toarray()
 
 

@@ -11,6 +11,7 @@ from scipy import linalg
 import graphpde as gp
 from graphpde.algebra.system import RefinedLU
 from graphpde.functions.interpolant import interpolate
+from graphpde.methods.operator import Operator
 from graphpde.stepping import pade
 
 TIMES = [0.013, 0.5, 2.3]
@@ -21,7 +22,7 @@ STEP = {1: lambda x: (x > 0.3) & (x < 0.77)}
 def errors(initial, method, alpha, beta, gamma, modes):
     """Per output time, the errors of the steps and of the grid, parted by exact integration."""
     w = gp.evolve(PUMPKIN, initial, TIMES, None, alpha, beta, gamma, method)
-    projected = method.project(PUMPKIN, [interpolate(PUMPKIN, initial, "u")])
+    projected = method.project(Operator(PUMPKIN), [interpolate(PUMPKIN, initial, "u")])
     system = projected.space.system
     _, vectors = linalg.eigh(system.stiffness.toarray(), system.mass.toarray())
     k = np.sqrt(abs(system.stiffness_form(vectors).diagonal()))
@@ -137,7 +138,7 @@ def test_evenly_spaced_outputs_share_their_factorisations(monkeypatch):
 def test_a_few_short_steps_are_the_full_approximant_even_for_the_fastest_modes():
     method, dt = gp.DG(0.2, 4), 0.05
     w = gp.evolve(PUMPKIN, STEP, dt * np.arange(11), method=method)
-    system = method.project(PUMPKIN, [interpolate(PUMPKIN, STEP, "u")]).space.system
+    system = method.project(Operator(PUMPKIN), [interpolate(PUMPKIN, STEP, "u")]).space.system
     _, vectors = linalg.eigh(system.stiffness.toarray(), system.mass.toarray())
     z = 1j * dt * np.sqrt(abs(system.stiffness_form(vectors).diagonal()))
     turn = 2 * np.angle(sum(comb(8, j) / perm(16, j) * z**j for j in range(9)))

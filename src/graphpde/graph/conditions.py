@@ -117,6 +117,5 @@ def _strengths(condition: object, key: object, nodes: Table, known: Mapping[str,
         if not isinstance(condition, str) or (is_word and not nodes.knows(condition, known)):
             raise
     values = nodes.evaluate(condition, place, known)
-    bad = ~((values >= 0) & (values < np.inf))
-    nodes.refuse_rows(bad, f"the strength σ = {condition}", values, "not zero or a positive number")
+    nodes.refuse_rows(~np.isfinite(values), f"the strength σ = {condition}", values, "not finite")
     return values

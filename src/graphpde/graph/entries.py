@@ -12,7 +12,7 @@ from unicodedata import normalize
 import numpy as np
 
 from graphpde.arrays import Floats, Ints
-from graphpde.checks import positive
+from graphpde.checks import finite, positive
 from graphpde.errors import GraphpdeWarning, InputError, suggestion
 from graphpde.graph.log import listed, shown
 from graphpde.graph.table import as_text
@@ -36,7 +36,7 @@ def as_name(name: object) -> str:
 def strength(condition: object, place: str) -> float:
     """The σ of a vertex condition."""
     if not isinstance(condition, str):
-        return positive(condition, f"{place}: the strength σ", or_zero=True)
+        return finite(condition, f"{place}: the strength σ")
     named = {"kirchhoff": 0.0, "dirichlet": math.inf}
     if (word := condition.strip().lower()) not in named:
         raise InputError(f"{place}: unknown condition {condition!r}; {suggestion(word, named)}")

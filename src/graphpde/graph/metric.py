@@ -100,8 +100,8 @@ class MetricGraph:
                 raise InputError(f"source and target must each hold {m} vertex indices below {n}")
         if self.degree.min() == 0:
             raise InputError(f"vertex {self.vertices[self.degree.argmin()]!r} has no edge")
-        if self.sigma.shape != (n,) or not (self.sigma >= 0).all():
-            raise InputError(f"sigma must hold {n} values, one per vertex, none negative")
+        if self.sigma.shape != (n,) or not (self.sigma > -np.inf).all():
+            raise InputError(f"sigma must hold {n} values, one per vertex, none NaN or −inf")
         if self.coordinates is not None and self.coordinates.shape != (n, 2):
             raise InputError(f"coordinates must have shape {(n, 2)}, not {self.coordinates.shape}")
 
@@ -266,7 +266,7 @@ class MetricGraph:
     @cached_property
     def floating(self) -> Mask:
         """Per component, whether all its vertices are Kirchhoff, so that it has a zero mode."""
-        return _frozen(np.bincount(self.component, self.sigma > 0) == 0)
+        return _frozen(np.bincount(self.component, self.sigma != 0) == 0)
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Through the constructor, so that a copy's arrays are read-only too.

@@ -19,6 +19,7 @@ from graphpde.graph.entries import as_name, labelled
 from graphpde.methods.discrete import DiscreteSpace
 from graphpde.methods.forms import Form, Forms, block_diagonal, diagonal, zero_modes
 from graphpde.methods.interface import Eigenpairs, Projection
+from graphpde.methods.operator import Operator
 
 _SAFE_PENALTY = 0.5  # from here up the stiffness is positive on every mesh
 
@@ -44,17 +45,17 @@ class DG:
         one_of(self.vertex, "vertex", ("penalty", "average"))
 
     def project(
-        self, graph: MetricGraph, data: Sequence[Interpolant], cutoff: float = np.inf
+        self, operator: Operator, data: Sequence[Interpolant], cutoff: float = np.inf
     ) -> Projection:
-        basis = self._basis(graph)
+        basis = self._basis(operator.graph)
         space, kept = self._space(basis), ragged_range(basis.degrees + 1)
         rows = [item.project(basis.mesh, int(basis.degrees.max()))[kept] for item in data]
         return Projection(space, np.array(rows))
 
     def eigenpairs(
-        self, graph: MetricGraph, modes: int | None, k_range: tuple[float, float] | None
+        self, operator: Operator, modes: int | None, k_range: tuple[float, float] | None
     ) -> Eigenpairs:
-        return self._space(self._basis(graph)).eigenpairs(modes, k_range)
+        return self._space(self._basis(operator.graph)).eigenpairs(modes, k_range)
 
     def forms(self, graph: MetricGraph) -> Forms:
         basis = self._basis(graph)

@@ -76,4 +76,5 @@ class DiscreteSpace:
         start, stop = np.searchsorted(k, [low, high])
         kept = np.arange(start, min(stop, modes - found.first))
         vectors = np.asfortranarray(found.vectors[kept])
-        return Eigenpairs(self.basis, vectors, k[kept], found.first + kept, copies[kept], negatives)
+        k, mode = k[kept], found.first + kept
+        return Eigenpairs(self.basis, vectors, k**2, k, mode, copies[kept], negatives)

@@ -18,6 +18,7 @@ from graphpde.graph import MetricGraph
 from graphpde.methods.discrete import DiscreteSpace
 from graphpde.methods.forms import Form, Forms, diagonal, zero_modes
 from graphpde.methods.interface import Eigenpairs, Projection
+from graphpde.methods.operator import Operator
 
 _LEAST_INTERVALS = {"ghost": 1, "two_point": 2, "three_point": 3}
 
@@ -42,15 +43,15 @@ class FD:
             object.__setattr__(self, "dt", positive(self.dt, "dt"))
 
     def project(
-        self, graph: MetricGraph, data: Sequence[Interpolant], cutoff: float = np.inf
+        self, operator: Operator, data: Sequence[Interpolant], cutoff: float = np.inf
     ) -> Projection:
-        space, basis = self._discretise(graph)
+        space, basis = self._discretise(operator.graph)
         return Projection(space, np.array([self._sample(basis, item) for item in data]))
 
     def eigenpairs(
-        self, graph: MetricGraph, modes: int | None, k_range: tuple[float, float] | None
+        self, operator: Operator, modes: int | None, k_range: tuple[float, float] | None
     ) -> Eigenpairs:
-        return self._discretise(graph)[0].eigenpairs(modes, k_range)
+        return self._discretise(operator.graph)[0].eigenpairs(modes, k_range)
 
     def forms(self, graph: MetricGraph) -> Forms:
         return _forms(self._mesh(graph), self.vertex)

@@ -10,6 +10,7 @@ from scipy import sparse
 from graphpde.arrays import Floats, Ints
 from graphpde.functions.interpolant import Interpolant
 from graphpde.graph import MetricGraph
+from graphpde.methods.operator import Operator
 
 
 class Basis(Protocol):
@@ -65,11 +66,13 @@ class Projection:
 class Eigenpairs:
     """Part of a spectrum, with a row of coefficients per eigenfunction.
 
-    `spurious` counts the negative eigenvalues of the method, which are no part of it.
+    `k` is NaN where the eigenvalue is negative. `spurious` counts the negative eigenvalues that the
+    method has and the operator lacks, which are left out.
     """
 
     basis: Basis
     coefficients: Floats | sparse.sparray
+    eigenvalues: Floats
     k: Floats
     mode: Ints
     multiplicity: Ints
@@ -78,17 +81,17 @@ class Eigenpairs:
 
 @runtime_checkable
 class Method(Protocol):
-    """A way to discretise the Laplacian of any graph."""
+    """A way to discretise an operator on any graph."""
 
     def project(
-        self, graph: MetricGraph, data: Sequence[Interpolant], cutoff: float = inf
+        self, operator: Operator, data: Sequence[Interpolant], cutoff: float = inf
     ) -> Projection:
-        """The method's space on this graph, with the data in it.
+        """The method's space for this operator, with the data in it.
 
         Wavenumbers above `cutoff` are damped away at every output time after 0.
         """
 
     def eigenpairs(
-        self, graph: MetricGraph, modes: int | None, k_range: tuple[float, float] | None
+        self, operator: Operator, modes: int | None, k_range: tuple[float, float] | None
     ) -> Eigenpairs:
         """The lowest `modes`, or those with a <= k < b."""

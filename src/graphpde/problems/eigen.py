@@ -15,6 +15,7 @@ from graphpde.checks import whole_number
 from graphpde.errors import GraphpdeWarning, InputError
 from graphpde.graph import MetricGraph
 from graphpde.methods import Exact, Method, Spectral
+from graphpde.methods.operator import Operator
 from graphpde.methods.spectral import ModalSpace
 from graphpde.problems.field import Field, check_arguments
 
@@ -30,14 +31,11 @@ class Spectrum(Field):
     eigenvalues of the method, which are left out.
     """
 
+    eigenvalues: Floats
     k: Floats
     mode: Ints
     multiplicity: Ints
     spurious: int
-
-    @property
-    def eigenvalues(self) -> Floats:
-        return self.k**2
 
     @property
     def amplitudes(self) -> tuple[Floats, Floats] | None:
@@ -74,7 +72,7 @@ def spectrum(
         limits.MODES.check(modes := whole_number(modes, "modes"), "modes")
     window = None if k_range is None else _window(k_range)
     solver = method if isinstance(method, Method) else Spectral()
-    pairs = solver.eigenpairs(graph, modes, window)
+    pairs = solver.eigenpairs(Operator(graph), modes, window)
     if pairs.spurious:
         warnings.warn(
             f"{method!r} has {pairs.spurious} spurious negative eigenvalues, which are left out",

@@ -14,6 +14,7 @@ from graphpde.functions.interpolant import interpolate
 from graphpde.functions.profile import ProfileLike
 from graphpde.graph import MetricGraph
 from graphpde.methods import Spectral
+from graphpde.methods.operator import Operator
 from graphpde.methods.spectral import DEFAULT_TOL
 from graphpde.methods.spectral.fourier import estimated_modes
 from graphpde.problems.field import Field, check_arguments
@@ -75,7 +76,7 @@ def expansion(
         raise InputError(f"an expansion needs the spectral method, not {method!r}")
     tol = (method.tol or DEFAULT_TOL) if tol is None else positive(tol, "tol")
     data = interpolate(graph, profile, "the profile")
-    space, (expanded,) = method.expand(graph, [data])
+    space, (expanded,) = method.expand(Operator(graph), [data])
     # Adding up from the last mode avoids the cancellation in Parseval's identity.
     later = np.append(expanded.amplitudes[1:], expanded.missed)
     residuals = np.sqrt(np.cumsum(later[::-1] ** 2)[::-1]) / (expanded.norm or 1)

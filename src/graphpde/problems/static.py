@@ -16,6 +16,7 @@ from graphpde.functions.profile import ProfileLike
 from graphpde.graph import MetricGraph
 from graphpde.methods import Exact, Method
 from graphpde.methods.exact import invert_laplacian
+from graphpde.methods.operator import Operator
 from graphpde.problems.field import Field, check_arguments
 
 if TYPE_CHECKING:
@@ -80,7 +81,7 @@ def poisson(
         basis, u, system = invert_laplacian(data.minus(mean))
         return Solution(method, basis, u, mean, system.condition)
     # Every method ignores a mean, but one as large as the source would distort its residual.
-    projected = method.project(graph, [data.minus(mean) if subtract_mean else data])
+    projected = method.project(Operator(graph), [data.minus(mean) if subtract_mean else data])
     space, (f,), k = projected.space, projected.coefficients, projected.k
     spectral = () if k is None else (k, f, projected.residual)
     return Solution(method, space.basis, space.solve(f), mean, space.condition, *spectral)

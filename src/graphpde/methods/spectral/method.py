@@ -18,6 +18,7 @@ from graphpde.functions.interpolant import Interpolant
 from graphpde.functions.mesh import SAMPLE_GRID, sample_grid
 from graphpde.graph import MetricGraph
 from graphpde.methods.interface import Eigenpairs, Projection
+from graphpde.methods.operator import Operator
 from graphpde.methods.spectral.budget import Budget
 from graphpde.methods.spectral.fourier import Expanded, ModalTransform
 
@@ -50,28 +51,30 @@ class Spectral:
             raise InputError("give modes or tol, not both")
 
     def project(
-        self, graph: MetricGraph, data: Sequence[Interpolant], cutoff: float = np.inf
+        self, operator: Operator, data: Sequence[Interpolant], cutoff: float = np.inf
     ) -> Projection:
-        space, expanded = self.expand(graph, data, cutoff)
+        space, expanded = self.expand(operator, data, cutoff)
         amplitudes = np.array([item.amplitudes for item in expanded])
         return Projection(space, amplitudes, space.modes.k, _residual(expanded))
 
     def eigenpairs(
-        self, graph: MetricGraph, modes: int | None, k_range: tuple[float, float] | None
+        self, operator: Operator, modes: int | None, k_range: tuple[float, float] | None
     ) -> Eigenpairs:
         if self.modes and (k_range or modes not in (None, self.modes)):
             asked = f"k_range = {k_range}" if k_range else f"modes = {modes}"
             raise InputError(f"{asked} contradicts the method's modes = {self.modes}")
         if not (modes or self.modes or k_range):
             raise InputError("give modes or k_range")
-        found = self._modes(graph, modes or self.modes, k_range)
+        found = self._modes(operator.graph, modes or self.modes, k_range)
         identity = sparse.eye_array(len(found.k), format="csr")
-        return Eigenpairs(ModalSpace(found), identity, found.k, found.mode, found.multiplicity)
+        space, k = ModalSpace(found), found.k
+        return Eigenpairs(space, identity, k**2, k, found.mode, found.multiplicity)
 
     def expand(
-        self, graph: MetricGraph, data: Sequence[Interpolant], cutoff: float = np.inf
+        self, operator: Operator, data: Sequence[Interpolant], cutoff: float = np.inf
     ) -> tuple[ModalSpace, list[Expanded]]:
         """The modes and the data in them, with a warning if they leave too much out."""
+        graph = operator.graph
         # Data in float32 hold rounding noise, which no number of modes would resolve.
         noise = max(item.sample.precision for item in data)
         tol = self.tol and (max(self.tol, 8 * noise) if noise > 1e-8 else self.tol)

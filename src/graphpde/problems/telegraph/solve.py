@@ -15,6 +15,7 @@ from graphpde.functions.signals import checked_times
 from graphpde.graph import MetricGraph
 from graphpde.methods import Exact, Method, Spectral
 from graphpde.methods.discrete import DiscreteSpace
+from graphpde.methods.operator import Operator
 from graphpde.problems.field import check_arguments
 from graphpde.problems.telegraph.data import InitialData
 from graphpde.problems.telegraph.histories import ModalHistory, SteppedHistory
@@ -51,7 +52,7 @@ def evolve(
     if isinstance(method, Exact):
         return _exactly(data, equation, times)
     earliest = float(min(times[times > 0], default=0))
-    projected = method.project(graph, data, equation.cutoff(earliest))
+    projected = method.project(Operator(graph), data, equation.cutoff(earliest))
     space, (u, v) = projected.space, projected.coefficients
     limits.VALUES.check(len(times) * len(u), f"{len(times):,} times of {len(u):,} unknowns")
 
