@@ -18,7 +18,6 @@ from rounding import rounding
 
 import graphpde as gp
 from graphpde.secular.matrix.phases import half_turns, sinusoids, wide_batches
-from graphpde.secular.matrix.vertex_matrix import vertex_matrix
 from graphpde.secular.wavenumbers import counting
 from graphpde.secular.wavenumbers.counting import Counter
 from graphpde.simd import compiler
@@ -49,7 +48,7 @@ def dense_sample(graph, k):
 @pytest.mark.parametrize("name", GRAPHS)
 def test_elimination_gives_the_inertia_and_determinant_of_the_dense_matrix(name, wide):
     k = np.random.default_rng(0).uniform(0.1, 30, 11)
-    samples = Counter(vertex_matrix(GRAPHS[name]))(k, wide)
+    samples = Counter(GRAPHS[name])(k, wide)
     counts, levels = np.transpose([dense_sample(GRAPHS[name], point) for point in k])
     assert_array_equal(samples["count"], counts)
     assert np.ptp(samples["level"] - levels) < 1e-8  # they differ by the unit of impedance
@@ -67,7 +66,7 @@ def test_sinusoids_keep_every_digit_at_huge_phases():
 
 
 def test_the_counting_kernel_multiplies_and_divides_in_vectors_only():
-    count = Counter(vertex_matrix(gp.pumpkin()))
+    count = Counter(gp.pumpkin())
     function = numba.njit(**compiler.OPTIONS)(counting.narrow_tallies.__wrapped__)
     function(count.matrix, np.ones((1, 8)), count.workspace(wide=False), np.empty((3, 8)))
     code = function.inspect_llvm(function.signatures[0])

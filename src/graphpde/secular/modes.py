@@ -18,6 +18,7 @@ from graphpde.secular.eigenfunctions.clusters import eigenfunctions, zero_modes
 from graphpde.secular.eigenfunctions.waves import Waves
 from graphpde.secular.scan import checked_points, scan
 from graphpde.secular.wavenumbers.brackets import SAME
+from graphpde.secular.wavenumbers.counting import Counter
 from graphpde.secular.wavenumbers.search import Solver
 
 
@@ -25,7 +26,7 @@ from graphpde.secular.wavenumbers.search import Solver
 class ExactModes:
     """Consecutive modes from number `first`: v = A sin(kx/c) + B cos(kx/c) on each edge."""
 
-    solver: Solver
+    solver: Solver[Counter]
     first: int
     k: Floats
     known: Waves | None = field(default=None, repr=False)  # eigenfunctions found earlier
@@ -35,7 +36,7 @@ class ExactModes:
 
     @property
     def graph(self) -> MetricGraph:
-        return self.solver.graph
+        return self.solver.counter.graph
 
     @property
     def mode(self) -> Ints:
@@ -56,7 +57,7 @@ class ExactModes:
         distinct, place = np.unique(k[outermost], return_inverse=True)
         bounds = self.solver.counts(np.outer([1 - SAME, 1 + SAME], distinct), wide=True)
         counts[outermost] = np.maximum(counts[outermost], (bounds[1] - bounds[0])[place])
-        return np.where(k == 0, self.solver.zero_modes, counts)
+        return np.where(k == 0, self.solver.counter.zero_modes, counts)
 
     @cached_property
     def waves(self) -> Waves:
@@ -92,7 +93,7 @@ def exact_modes(
     if (modes is None) == (k_range is None):
         raise InputError("give either modes or k_range")
     one_of(search, "search", ("count", "rcond"))
-    solver = Solver(graph)
+    solver = Solver(Counter(graph))
     if k_range is None:
         modes, first = whole_number(modes, "modes"), whole_number(first, "first", 0)
         limits.MODES.check(modes, "modes")
@@ -106,7 +107,7 @@ def exact_modes(
 def count_below(graph: MetricGraph, k: ArrayLike) -> Any:
     """N(k), the number of wavenumbers below k: an int, or an array for an array."""
     points = checked_points(graph, k)
-    counts = Solver(graph).count_below(points.ravel()).reshape(points.shape)
+    counts = Solver(Counter(graph)).count_below(points.ravel()).reshape(points.shape)
     return counts if counts.ndim else int(counts)
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from graphpde.arrays import Floats, Ints, ragged_range
 from graphpde.errors import SolverError
-from graphpde.secular.wavenumbers.counting import SAMPLE, Counter
+from graphpde.secular.wavenumbers.samples import SAMPLE, Sampler
 from graphpde.simd.registers import WIDTH
 
 SAME = 1e-13  # wavenumbers within this relative distance count as one multiple wavenumber
@@ -19,17 +19,20 @@ SAME = 1e-13  # wavenumbers within this relative distance count as one multiple 
 BRACKET = np.dtype([("low", SAMPLE), ("high", SAMPLE), ("first", np.int64), ("stop", np.int64)])
 
 
-def octaves(count: Counter, spacing: float, zero_modes: int, wanted: range) -> np.ndarray:
-    """The intervals [k, 2k) that hold the wanted nonzero modes, given their mean spacing in k."""
-    base = spacing / math.e  # in no rational ratio to π / l, where symmetric graphs have modes
-    top = math.frexp(wanted.stop + len(count.matrix.ends) + 1)[1] + 2  # by Weyl's lower bound
+def octaves(count: Sampler, wanted: range) -> np.ndarray:
+    """The intervals [k, 2k) that hold the wanted nonzero modes."""
+    counter = count.counter
+    base = (
+        counter.spacing / math.e
+    )  # in no rational ratio to π / l, where symmetric graphs have modes
+    top = math.frexp(wanted.stop + counter.deficit + 1)[1] + 2  # by Weyl's lower bound
     samples = np.empty(0, SAMPLE)
     while not len(samples) or samples["count"][0] > wanted.start:
         k = np.ldexp(base, top - len(samples) - np.arange(WIDTH)[::-1])
         if k[0] < 1e-100 * base:
             raise SolverError(f"mode {wanted.start} is too near k = 0 to be told from a zero mode")
         samples = np.concatenate([count(k), samples])
-    if samples["count"][0] < zero_modes or samples["count"][-1] < wanted.stop:
+    if samples["count"][0] < counter.zero_modes or samples["count"][-1] < wanted.stop:
         raise SolverError("the count of modes contradicts Weyl's bounds")
     counts = np.maximum.accumulate(samples["count"])
     return holding(between(samples[:-1], samples[1:], counts[:-1], counts[1:]), wanted)
@@ -64,11 +67,9 @@ def divided(brackets: np.ndarray, cuts: Ints, samples: np.ndarray, wanted: range
     return holding(parts, wanted)
 
 
-def isolated(
-    count: Counter, brackets: np.ndarray, wanted: range, longest: float
-) -> tuple[np.ndarray, np.ndarray]:
+def isolated(count: Sampler, brackets: np.ndarray, wanted: range) -> tuple[np.ndarray, np.ndarray]:
     """Divide down to brackets of one mode, and clusters too tight for double precision."""
-    singles, clusters = [], []
+    singles, clusters, longest = [], [], count.counter.longest
     while len(brackets):
         low, high = brackets["low"]["k"], brackets["high"]["k"]
         modes = brackets["stop"] - brackets["first"]

@@ -7,54 +7,75 @@ the order of its multiplicity. Double precision miscounts within about 1e-8 of a
 also a pole of Λ or of a pivot; double-double narrows that to 1e-16, at four times the cost.
 """
 
+import math
 import threading
 from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from graphpde.arrays import Floats
+from graphpde.graph import MetricGraph
 from graphpde.secular.matrix.elimination import Workspace, allocate, factor
-from graphpde.secular.matrix.vertex_matrix import VertexMatrix
+from graphpde.secular.matrix.vertex_matrix import VertexMatrix, vertex_matrix
+from graphpde.secular.wavenumbers.samples import SAMPLE, WIDE_COST
 from graphpde.simd.compiler import inlined, kernel
 from graphpde.simd.lanes import widen
 from graphpde.simd.memory import batched, load, store
 from graphpde.simd.registers import WIDTH
-from graphpde.simd.threads import Progress, in_threads, pieces, silent
-
-# What is known at one k: N(k), and log₂|f(k)| up to a smooth term.
-SAMPLE = np.dtype([("k", float), ("count", np.int64), ("level", float)])
-WIDE_COST = 4
+from graphpde.simd.threads import Progress, silent
 
 
 @dataclass(frozen=True)
 class Counter:
-    """Samples N and f of one graph. `progress` hears of each sample taken."""
+    """Samples N and f of one graph: see `AnyCounter`. `progress` is for its eigenfunctions."""
 
-    matrix: VertexMatrix
+    graph: MetricGraph
     progress: Progress = silent
-    _workspaces: dict[tuple[int, bool, bool], Workspace] = field(default_factory=dict)
+    _kept: dict[Any, Any] = field(default_factory=dict, repr=False)  # shared with its copies
 
     def __call__(self, k: Floats, wide: bool = False) -> np.ndarray:
-        """A SAMPLE for each k > 0. It depends on that k alone, not on its company or its thread."""
-        lanes = batched(k)
-        samples = np.empty(lanes.shape, SAMPLE)
+        points = batched(k)
+        counts, mantissas, exponents = tallies = np.empty((3, points.size))
+        tally = wide_tallies if wide else narrow_tallies
+        tally(self.matrix, points, self.workspace(wide), tallies.reshape(-1, WIDTH))
         # f has about this power of k near 0.
         power = len(self.matrix.edge) - self.matrix.pattern.first[-1]
+        samples = np.empty(points.size, SAMPLE)
+        samples["k"], samples["count"] = points.ravel(), counts
+        samples["level"] = exponents - power * np.log2(points.ravel()) + np.log2(mantissas)
+        return samples[: len(k)]
 
-        def work(piece: slice) -> None:
-            points, out = lanes[piece], samples[piece]
-            counts, mantissas, exponents = tallies = np.empty((3, *points.shape))
-            tally = wide_tallies if wide else narrow_tallies
-            tally(self.matrix, points, self.workspace(wide), tallies.reshape(-1, WIDTH))
-            out["k"], out["count"] = points, counts
-            out["level"] = exponents - power * np.log2(points) + np.log2(mantissas)
-            self.progress(out.size)
+    def __reduce__(self) -> tuple[type, tuple[MetricGraph]]:
+        # Without the workspaces, which a copy may get read-only, as from joblib or dask.
+        return Counter, (self.graph,)
 
-        in_threads(work, pieces(len(lanes), self.batch_cost(wide)))
-        return samples.ravel()[: len(k)]
+    @property
+    def matrix(self) -> VertexMatrix:
+        if "matrix" not in self._kept:
+            self._kept["matrix"] = vertex_matrix(self.graph)
+        return self._kept["matrix"]
 
-    def __reduce__(self) -> tuple[type, tuple[VertexMatrix]]:
-        return Counter, (self.matrix,)
+    @cached_property
+    def spacing(self) -> float:
+        return math.pi / float(self.graph.travel_times.sum())
+
+    @property
+    def deficit(self) -> int:
+        return len(self.graph.edges)
+
+    @cached_property
+    def zero_modes(self) -> int:
+        return int(self.graph.floating.sum())
+
+    @cached_property
+    def longest(self) -> float:
+        return float(self.graph.travel_times.max())
+
+    @property
+    def operations(self) -> float:
+        return self.matrix.operations
 
     def batch_cost(self, wide: bool) -> float:
         return WIDTH * self.matrix.operations * (WIDE_COST if wide else 1)
@@ -62,9 +83,9 @@ class Counter:
     def workspace(self, wide: bool, keep: bool = False) -> Workspace:
         """This thread's workspace for a factorisation."""
         key = threading.get_ident(), wide, keep
-        if key not in self._workspaces:
-            self._workspaces[key] = allocate(self.matrix, wide, keep)
-        return self._workspaces[key]
+        if key not in self._kept:
+            self._kept[key] = allocate(self.matrix, wide, keep)
+        return self._kept[key]
 
 
 @inlined

@@ -11,13 +11,13 @@ import numpy as np
 from graphpde.arrays import Floats, Ints, runs
 from graphpde.errors import SolverError
 from graphpde.secular.wavenumbers.brackets import between, divided
-from graphpde.secular.wavenumbers.counting import Counter
+from graphpde.secular.wavenumbers.samples import Sampler
 
 SINGLE_WIDTH, CLUSTER_WIDTH = 9e-14, 2e-15
 _WIDENINGS = 1e-11, 1e-9, 1e-7, 1e-5, 1e-3, 0.1, 0.9
 
 
-def proven(count: Counter, bounds: Floats, first: Ints, stop: Ints, wanted: range) -> Floats:
+def proven(count: Sampler, bounds: Floats, first: Ints, stop: Ints, wanted: range) -> Floats:
     """The k of the wanted modes, given that first ≤ q < stop lie in or near each row of bounds."""
     order = np.argsort(first)
     brackets = _enclosed(count, bounds[order], first[order], stop[order])
@@ -44,7 +44,7 @@ def proven(count: Counter, bounds: Floats, first: Ints, stop: Ints, wanted: rang
         brackets = divided(brackets.compress(~done), np.full((~done).sum(), 3), samples, wanted)
 
 
-def _enclosed(count: Counter, bounds: Floats, first: Ints, stop: Ints) -> np.ndarray:
+def _enclosed(count: Sampler, bounds: Floats, first: Ints, stop: Ints) -> np.ndarray:
     """Brackets that truly hold their modes: the bounds, widened until the counts say so."""
     outward = np.array([-1, 1])
     k = bounds * (1 + 0.48 * SINGLE_WIDTH * outward)

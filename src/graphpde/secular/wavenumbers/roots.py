@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from graphpde.arrays import Floats
-from graphpde.secular.wavenumbers.counting import Counter
+from graphpde.secular.wavenumbers.samples import Sampler
 from graphpde.simd.compiler import inlined, kernel
 
 _ACCURACY = 1e-14
@@ -35,7 +35,7 @@ SEARCH = np.dtype(
 )
 
 
-def estimates(count: Counter, brackets: np.ndarray) -> Floats:
+def estimates(count: Sampler, brackets: np.ndarray) -> Floats:
     """The likely wavenumber in each bracket of one mode."""
     searches, active = np.zeros(len(brackets), SEARCH), np.arange(len(brackets))
     _begin(searches, brackets, count((brackets["low"]["k"] + brackets["high"]["k"]) / 2))

@@ -1,21 +1,21 @@
 """The counting solver: wavenumbers by their mode numbers, or in a window of k."""
 
-import math
-from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from dataclasses import dataclass
+from functools import partial
+from typing import Generic, TypeVar
 
 import numpy as np
 
 from graphpde import limits
 from graphpde.arrays import Floats, Ints
 from graphpde.errors import SolverError
-from graphpde.graph import MetricGraph
-from graphpde.secular.matrix.vertex_matrix import vertex_matrix
 from graphpde.secular.wavenumbers.brackets import SAME, isolated, octaves
-from graphpde.secular.wavenumbers.counting import Counter
 from graphpde.secular.wavenumbers.proof import proven
 from graphpde.secular.wavenumbers.roots import estimates
+from graphpde.secular.wavenumbers.samples import AnyCounter, Sampler
 from graphpde.simd.threads import in_threads, pieces, progress
+
+Counting = TypeVar("Counting", bound=AnyCounter)
 
 _SAMPLES_PER_MODE = 8
 _BLOCK = 8192  # modes found together: their searches fit in the processor's cache
@@ -25,35 +25,18 @@ _WORTH_BLOCKS = 5e7  # multiplications: each block has a millisecond of Python t
 
 
 @dataclass(frozen=True)
-class Solver:
-    """Finds the wavenumbers of one graph, ordering and analysing it once."""
+class Solver(Generic[Counting]):
+    """Finds the modes that a counter counts."""
 
-    graph: MetricGraph
-
-    def __reduce__(self) -> tuple[type, tuple[MetricGraph]]:
-        # Without the counter, whose workspaces a copy may get read-only, as from joblib or dask.
-        return type(self), (self.graph,)
-
-    @cached_property
-    def counter(self) -> Counter:
-        return Counter(vertex_matrix(self.graph))
-
-    @cached_property
-    def spacing(self) -> float:
-        """The mean distance between wavenumbers, π / Σ (l/c)."""
-        return math.pi / float(self.graph.travel_times.sum())
-
-    @cached_property
-    def zero_modes(self) -> int:
-        return int(self.graph.floating.sum())
+    counter: Counting
 
     def wavenumbers(self, modes: range) -> Floats:
         """The k of each of these modes."""
-        nonzero = range(max(modes.start, self.zero_modes), modes.stop)
+        nonzero = range(max(modes.start, self.counter.zero_modes), modes.stop)
         with progress(len(nonzero), "modes") as advance:
-            count = replace(self.counter, progress=lambda n: advance(n / _SAMPLES_PER_MODE))
+            count = Sampler(self.counter, lambda n: advance(n / _SAMPLES_PER_MODE))
             # Threads take whole blocks where a block is quick, or else share a block's samples.
-            cost = _SAMPLES_PER_MODE * count.matrix.operations
+            cost = _SAMPLES_PER_MODE * self.counter.operations
             quick = cost * _FEWEST_IN_BLOCK < _QUICK_BLOCK
             if quick:
                 blocks = pieces(len(nonzero), cost, min(_BLOCK, _QUICK_BLOCK / cost), _WORTH_BLOCKS)
@@ -94,15 +77,16 @@ class Solver:
     def counts(self, k: Floats, wide: bool = False) -> Ints:
         """N(k) from the pivots alone, so unsure where k is a wavenumber to rounding."""
         highest = k.max(initial=0)
-        limits.MODE_NUMBER.check(highest / self.spacing, f"k = {highest:g}")
+        limits.MODE_NUMBER.check(highest / self.counter.spacing, f"k = {highest:g}")
         counts = np.zeros(k.shape, np.int64)
         if (positive := k > 0).any():
-            counts[positive] = self.counter(k[positive].clip(1e-90 * self.spacing), wide)["count"]
+            points = k[positive].clip(1e-90 * self.counter.spacing)
+            counts[positive] = Sampler(self.counter)(points, wide)["count"]
         return counts
 
-    def _block(self, count: Counter, modes: range) -> Floats:
-        brackets = octaves(count, self.spacing, self.zero_modes, modes)
-        singles, clusters = isolated(count, brackets, modes, self.graph.travel_times.max())
+    def _block(self, count: Sampler, modes: range) -> Floats:
+        brackets = octaves(count, modes)
+        singles, clusters = isolated(count, brackets, modes)
         guesses = estimates(count, singles)
         lows = np.concatenate([guesses, clusters["low"]["k"]])
         highs = np.concatenate([guesses, clusters["high"]["k"]])
