@@ -1,10 +1,10 @@
-"""The eigenproblem −Δv = k² v."""
+"""The eigenproblem H v = λ v, where H = −c² (d/dx − iA)² + V and λ = k²."""
 
 from __future__ import annotations
 
 import warnings
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,11 +13,12 @@ from graphpde import limits
 from graphpde.arrays import Floats, Ints
 from graphpde.checks import whole_number
 from graphpde.errors import GraphpdeWarning, InputError
+from graphpde.functions.profile import ProfileLike
 from graphpde.graph import MetricGraph
 from graphpde.methods import Exact, Method, Spectral
 from graphpde.methods.operator import Operator
 from graphpde.methods.spectral import ModalSpace
-from graphpde.problems.field import Field, check_arguments
+from graphpde.problems.field import Field, check_arguments, split_complex
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -25,10 +26,11 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Spectrum(Field):
-    """Ascending wavenumbers `k`, numbered by `mode` in the whole spectrum from 0.
+    """Ascending `eigenvalues`, numbered by `mode` in the whole spectrum from 0.
 
-    Calling it gives the orthonormal eigenfunctions, (mode, x). `spurious` counts the negative
-    eigenvalues of the method, which are left out.
+    Their square roots `k` are NaN where they are negative. Calling it gives the orthonormal
+    eigenfunctions, (mode, x). `spurious` counts the negative eigenvalues that the method has and
+    the operator lacks, which are left out.
     """
 
     eigenvalues: Floats
@@ -50,11 +52,13 @@ class Spectrum(Field):
         columns = {"k": self.k, "eigenvalue": self.eigenvalues, "multiplicity": self.multiplicity}
         variables = {name: ("mode", column) for name, column in columns.items()}
         u = ("mode",) if eigenfunctions else None
-        return self._dataset(variables, {"mode": self.mode}, {"spurious": self.spurious}, u)
+        dataset = self._dataset(variables, {"mode": self.mode}, {"spurious": self.spurious}, u)
+        return split_complex(dataset)
 
     def __repr__(self) -> str:
-        k = np.array2string(self.k, precision=6, threshold=6, max_line_width=200)
-        return f"<Spectrum: {self._method}, {len(self)} modes, k = {k}>"
+        name, values = ("λ", self.eigenvalues) if np.isnan(self.k).any() else ("k", self.k)
+        shown = np.array2string(values, precision=6, threshold=6, max_line_width=200)
+        return f"<Spectrum: {self._method}, {len(self)} modes, {name} = {shown}>"
 
 
 def spectrum(
@@ -63,8 +67,13 @@ def spectrum(
     k_range: ArrayLike | None = None,
     *,
     method: Method | Exact | None = None,
+    potential: ProfileLike | None = None,
+    magnetic: Any = None,
 ) -> Spectrum:
-    """The lowest `modes` eigenpairs, or those with a <= k < b. Exact unless `method` is given."""
+    """The lowest `modes` eigenpairs, or those with a <= k < b. Exact unless `method` is given.
+
+    `potential` is written like a source, and `magnetic` gives each edge's phase A l.
+    """
     check_arguments(graph, method)
     if modes is not None:
         if k_range is not None:
@@ -72,7 +81,7 @@ def spectrum(
         limits.MODES.check(modes := whole_number(modes, "modes"), "modes")
     window = None if k_range is None else _window(k_range)
     solver = method if isinstance(method, Method) else Spectral()
-    pairs = solver.eigenpairs(Operator(graph), modes, window)
+    pairs = solver.eigenpairs(Operator.of(graph, potential, magnetic), modes, window)
     if pairs.spurious:
         warnings.warn(
             f"{method!r} has {pairs.spurious} spurious negative eigenvalues, which are left out",
