@@ -29,6 +29,10 @@ def test_info_gives_the_size_and_each_decision(tmp_path, capsys):
         ("pumpkin --lengths 1 2.5 3 4", "parallel edges: 3"),
         ("lattice --rows 3 --length 2", "total length: 24"),
         ("star --conditions leaves=0.5 --conditions 1=dirichlet", "delta vertices: 2"),
+        (
+            "star --conditions leaves=-1e-3 --conditions 1=-2*pi",
+            "delta strengths: -6.28319 to -0.001",
+        ),
     ],
 )
 def test_flags_reach_a_generator(arguments, fact, capsys):

@@ -62,3 +62,9 @@ def test_in_a_mapping_the_narrower_key_wins_and_no_point_comes_twice():
     assert {place.vertex: value for place, value in pairs} == {0: 2, 1: 1, 2: 3}
     with pytest.raises(gp.InputError, match="loads: '1@l/2' is given twice"):
         by_place(path, {"1@l/2": 1, "1@0.5": 2}, "loads")
+
+
+def test_a_place_may_use_parameters_and_then_stands_for_itself():
+    [place] = locate_all(GRAPH, ["7@share*l"], {"share": 0.25, "l": 100})
+    assert (place.name, place.edge, place.x) == ("7@share*l", 1, 1)
+    assert by_place(GRAPH, {place: 5}, "loads") == [(place, 5)]

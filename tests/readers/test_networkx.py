@@ -25,7 +25,7 @@ def directly(network, path):
 
 @pytest.mark.parametrize("way_back", [directly, through_graphml, through_json])
 def test_a_graph_survives_the_round_trip(way_back, tmp_path):
-    g14 = gp.g14().with_conditions({2: "dirichlet", 8: 0.7})
+    g14 = gp.g14().with_conditions({2: "dirichlet", 8: 0.7, 9: -1.5})
     graph = replace(
         g14,
         source=g14.target,

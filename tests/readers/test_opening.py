@@ -18,9 +18,9 @@ def test_content_or_an_option_tells_the_format_where_the_extension_does_not(read
 def test_a_stored_graph_comes_back_whole_and_takes_new_conditions(read, tmp_path):
     graph = read(EPANET, "town.inp", weight="diameter", conditions={"R": "dirichlet"})
     graph.to_xarray().to_netcdf(tmp_path / "tówn.nc")
-    again = gp.read_graph(tmp_path / "tówn.nc", conditions={"tanks": 2})
+    again = gp.read_graph(tmp_path / "tówn.nc", conditions={"tanks": -2})
     assert (rows(again), again.edges, again.aliases) == (rows(graph), graph.edges, graph.aliases)
-    assert (again.weight.tolist(), again.sigma.tolist()) == ([200, 100, 150], [np.inf, 0, 0, 2])
+    assert (again.weight.tolist(), again.sigma.tolist()) == ([200, 100, 150], [np.inf, 0, 0, -2])
     with pytest.raises(gp.InputError, match="cut off"):
         read((tmp_path / "tówn.nc").read_bytes()[:3000], "cut.nc")
 

@@ -45,6 +45,7 @@ def _facts(graph: MetricGraph) -> dict[str, object]:
         "parallel edges": np.count_nonzero(~loops) - len(np.unique(spans[~loops])),
         "dirichlet vertices": np.count_nonzero(graph.dirichlet),
         "delta vertices": np.count_nonzero(graph.delta),
+        "delta strengths": _extent(graph.delta[graph.delta != 0]) if graph.delta.any() else "none",
         "first vertices": listed(graph.vertices),
         "first edges": listed(graph.edges),
         "edge columns": listed(graph.edge_data, 40) or "none",

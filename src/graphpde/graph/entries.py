@@ -167,11 +167,6 @@ def columns(data: Any, names: Sequence[str], index: Index, kind: str) -> Mapping
     return MappingProxyType(converted)
 
 
-def plain(values: Any) -> Floats:
-    """A copy as an array of floats, with NaN for what is masked."""
-    return np.array(np.ma.filled(np.ma.asarray(values, float), np.nan))
-
-
 def positions(coordinates: Any, vertices: Iterable[str]) -> Floats:
     """(vertices, 2), from a pair for each vertex's name."""
     if (by_label := labelled(coordinates, "coordinates")) is None:

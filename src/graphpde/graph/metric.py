@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from graphpde import limits
 from graphpde.arrays import Floats, Ints, Mask, component_labels
+from graphpde.checks import real_numbers
 from graphpde.errors import InputError
 from graphpde.graph import entries
 from graphpde.graph.entries import Name, as_name, distinct, look_up
@@ -31,7 +32,8 @@ class MetricGraph:
     """An immutable network on which Δu = c² u″, with the inner product Σ w ∫ u v dx.
 
     Edge e runs from vertex `source[e]` (x = 0) to `target[e]` (x = `lengths[e]`). At a vertex, u is
-    continuous and Σ w c² u′(outgoing) = σ u: `sigma` is 0 for Kirchhoff and infinite for Dirichlet.
+    continuous and Σ w c² u′(outgoing) = σ u: `sigma` is 0 for Kirchhoff, infinite for Dirichlet,
+    and negative at an attractive vertex.
 
     The rest does not touch the equations. `coordinates` (vertices, 2) are longitude and latitude if
     `geographic`; edge e is drawn through the rows of `bends` (points, 2) where `bend_edge` is e;
@@ -63,14 +65,15 @@ class MetricGraph:
         if not len(self.edges):
             raise InputError("the graph has no edges")
         limits.EDGES.check(len(self.edges), "the graph")
+        points = self.coordinates
         self._set(
             vertices=distinct(self.vertices, "vertices"),
             edges=distinct(self.edges, "edges"),
             source=np.array(np.ma.filled(self.source, -1), np.int64),
             target=np.array(np.ma.filled(self.target, -1), np.int64),
-            sigma=entries.plain(self.sigma),
-            coordinates=None if self.coordinates is None else entries.plain(self.coordinates),
-            bends=entries.plain(self.bends),
+            sigma=real_numbers(self.sigma, "sigma"),
+            coordinates=None if points is None else real_numbers(points, "coordinates"),
+            bends=real_numbers(self.bends, "bends"),
             bend_edge=np.array(self.bend_edge, np.int64),
             aliases=dict(self.aliases),
             groups={name: _frozen(np.array(at, np.int64)) for name, at in self.groups.items()},
@@ -265,7 +268,7 @@ class MetricGraph:
 
     @cached_property
     def floating(self) -> Mask:
-        """Per component, whether all its vertices are Kirchhoff, so that it has a zero mode."""
+        """Per component, whether all its vertices are Kirchhoff, so that Δ takes 1 to 0."""
         return _frozen(np.bincount(self.component, self.sigma != 0) == 0)
 
     def __reduce__(self) -> tuple[Any, ...]:
