@@ -26,6 +26,7 @@ MODES = Limit(20_000_000, "modes")
 MODE_NUMBER = Limit(10**13, "as a mode number")  # there, modes are a few roundings of k apart
 UNKNOWNS = Limit(50_000_000, "unknowns")
 VALUES = Limit(500_000_000, "stored values")
+CELLS = Limit(4_000_000, "cells")  # about 6 GB
 RESPONSE = Limit(125_000_000, "complex values in a response")  # 2 GB
 CASES = Limit(1_000_000, "cases")
 FORMULA = Limit(10_000, "characters")

@@ -1,23 +1,25 @@
-"""Poisson's equation Δu = f."""
+"""Poisson's equation Δu − V u = f, with Σ w c² u′(outgoing) = σ u − load or u = fixed."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from graphpde.arrays import Floats
+from graphpde.arrays import Floats, Mask
+from graphpde.checks import finite
 from graphpde.errors import InputError
 from graphpde.functions.interpolant import Interpolant, interpolate
 from graphpde.functions.profile import ProfileLike
 from graphpde.graph import MetricGraph
-from graphpde.methods import Exact, Method
+from graphpde.methods import Exact, Method, edgewise
 from graphpde.methods.exact import invert_laplacian
 from graphpde.methods.operator import Operator
 from graphpde.problems.field import Field, check_arguments
+from graphpde.problems.vertex_data import Placed, VertexData
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -65,36 +67,64 @@ def poisson(
     method: Method | Exact | None = None,
     *,
     subtract_mean: bool = False,
+    potential: ProfileLike | None = None,
+    loads: Mapping[Any, float] | None = None,
+    fixed: Mapping[Any, float] | None = None,
 ) -> Solution:
-    """Solve Δu = f, exactly edge by edge unless `method` is given.
+    """Solve Δu − V u = f, exactly edge by edge unless `method` is given.
 
-    `source` is {edge: f(x)}, zero on the other edges, or one function or number for all. On a
-    component with only Kirchhoff vertices u has zero mean, and so must f, unless `subtract_mean`.
+    `source` and `potential` are {edge: f(x)}, zero on the other edges, or one function or number
+    for all. `loads`, which push u up, and `fixed` values are {place: number}. On a component with
+    only Kirchhoff vertices, no potential and nothing fixed, u has zero mean, and Σ w ∫ f dx must
+    equal the sum of the loads, unless `subtract_mean`. Any other singular operator is refused.
     """
     check_arguments(graph, method)
-    data = interpolate(graph, source, "the source")
-    volumes = data.panels.integrate(1.0)
-    mean = graph.floating * data.integral / volumes
-    if not subtract_mean:
-        _check_compatible(data, mean, volumes)
+    given = VertexData.of(graph, loads, fixed, finite)
+    operator = given.operator(Operator.of(graph, potential))
+    data = given.interpolant(interpolate(graph, source, "the source"))
+    at_loads, at_fixed = (_per_vertex(given.graph, one) for one in (given.loads, given.fixed))
+    mean = _excess(data, at_loads, edgewise.floating(operator), subtract_mean)
+
+    is_plain = operator.is_laplacian and given.is_empty
     if method is None or isinstance(method, Exact):
-        basis, u, system = invert_laplacian(data.minus(mean))
-        return Solution(method, basis, u, mean, system.condition)
+        if is_plain:
+            panels, u, system = invert_laplacian(data.minus(mean))
+            return Solution(method, panels, u, mean, system.condition)
+        panels, u, condition = edgewise.invert(operator, data.minus(mean), at_loads, at_fixed)
+        return Solution(method, given.basis(panels), u, mean, condition)
+    if not is_plain:
+        raise InputError(f"{method} takes no potential, loads, fixed values or σ < 0: use Exact()")
     # Every method ignores a mean, but one as large as the source would distort its residual.
-    projected = method.project(Operator(graph), [data.minus(mean) if subtract_mean else data])
+    projected = method.project(operator, [data.minus(mean) if subtract_mean else data])
     space, (f,), k = projected.space, projected.coefficients, projected.k
     spectral = () if k is None else (k, f, projected.residual)
     return Solution(method, space.basis, space.solve(f), mean, space.condition, *spectral)
 
 
-def _check_compatible(source: Interpolant, mean: Floats, volumes: Floats) -> None:
+def _per_vertex(graph: MetricGraph, placed: Placed[float]) -> Floats:
+    values = np.zeros(len(graph.vertices))
+    values[placed.vertices] = placed.values
+    return values
+
+
+def _excess(source: Interpolant, loads: Floats, floating: Mask, allowed: bool) -> Floats:
+    """Per floating component, the mean of the source beyond what the loads balance."""
+    graph, volumes = source.panels.graph, source.panels.integrate(1.0)
+    total, size = (np.bincount(graph.component, terms) for terms in (loads, np.abs(loads)))
+    mean = floating * (source.integral - total) / volumes
     negligible = max(_NEGLIGIBLE_MEAN, 4 * source.sample.precision)
-    unbalanced = np.abs(mean) * volumes > negligible * source.size + source.error
-    if not unbalanced.any():
-        return
-    graph, component = source.panels.graph, unbalanced.argmax()
+    unbalanced = np.abs(mean) * volumes > negligible * (source.size + size) + source.error
+    if allowed or not unbalanced.any():
+        return mean
+    component = unbalanced.argmax()
     vertex = graph.vertices[np.argmax(graph.component == component)]
     place = f" on the component of vertex {vertex!r}" if graph.components > 1 else ""
+    if size[component]:
+        raise InputError(
+            f"the source has Σ w ∫ f dx = {source.integral[component]:.10g} and the loads sum to "
+            f"{total[component]:.10g}{place}, but with only Kirchhoff vertices and no potential "
+            "the two must be equal: set subtract_mean, or fix a value"
+        )
     raise InputError(
         f"the source has mean {mean[component]:.6g}{place}, but with only Kirchhoff vertices it "
         "must have mean 0: set subtract_mean, or give a vertex a Dirichlet or delta condition"
