@@ -29,12 +29,16 @@ _NEGLIGIBLE_MEAN = 1e-8  # relative to the mean of |f|: the cut tail of a Gaussi
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Solution(Field):
-    """The solution u. Per component, `mean` is what was taken from the source.
+    """The solution u.
+
+    Per component, `floating` says whether the equation leaves a constant free, so that u was given
+    zero mean, and `mean` is what was taken from the source.
 
     A spectral solution also has its modes' wavenumbers `k`, the `source_amplitudes`, and the
     source's relative L2 `residual`; otherwise these are None.
     """
 
+    floating: Mask
     mean: Floats
     _condition: Callable[[], float]
     k: Floats | None = None
@@ -83,22 +87,23 @@ def poisson(
     operator = given.operator(Operator.of(graph, potential))
     data = given.interpolant(interpolate(graph, source, "the source"))
     at_loads, at_fixed = (_per_vertex(given.graph, one) for one in (given.loads, given.fixed))
-    mean = _excess(data, at_loads, edgewise.floating(operator), subtract_mean)
+    floating = edgewise.floating(operator)
+    mean = _excess(data, at_loads, floating, subtract_mean)
 
     is_plain = operator.is_laplacian and given.is_empty
     if method is None or isinstance(method, Exact):
         if is_plain:
             panels, u, system = invert_laplacian(data.minus(mean))
-            return Solution(method, panels, u, mean, system.condition)
+            return Solution(method, panels, u, floating, mean, system.condition)
         panels, u, condition = edgewise.invert(operator, data.minus(mean), at_loads, at_fixed)
-        return Solution(method, given.basis(panels), u, mean, condition)
+        return Solution(method, given.basis(panels), u, floating, mean, condition)
     if not is_plain:
         raise InputError(f"{method} takes no potential, loads, fixed values or σ < 0: use Exact()")
     # Every method ignores a mean, but one as large as the source would distort its residual.
     projected = method.project(operator, [data.minus(mean) if subtract_mean else data])
     space, (f,), k = projected.space, projected.coefficients, projected.k
     spectral = () if k is None else (k, f, projected.residual)
-    return Solution(method, space.basis, space.solve(f), mean, space.condition, *spectral)
+    return Solution(method, space.basis, space.solve(f), floating, mean, space.condition, *spectral)
 
 
 def _per_vertex(graph: MetricGraph, placed: Placed[float]) -> Floats:

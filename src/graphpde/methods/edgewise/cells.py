@@ -18,7 +18,7 @@ from graphpde.functions.polynomials import gauss, legendre
 from graphpde.methods.edgewise.partition import Coarse
 
 CELL_DEGREE = 23  # enough for the data's own degree, and for eight decay lengths
-_TAIL = 1e-13  # of a resolved series, relative to the cell's values; what follows is far smaller
+_TAIL = 1e-12  # of a resolved series, relative to the cell's values; what follows is far smaller
 
 _BUBBLES = CELL_DEGREE - 1
 _LINES = np.pad([[0.5, -0.5], [0.5, 0.5]], ((0, 0), (0, _BUBBLES)))

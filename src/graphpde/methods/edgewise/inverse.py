@@ -23,7 +23,7 @@ from graphpde.methods.exact import PanelBasis
 from graphpde.methods.operator import Operator
 
 _EPS = np.finfo(float).eps
-_DOUBTFUL, _SINGULAR = 1e-9, 1e-4  # relative errors that rounding may cause
+_DOUBTFUL, _SINGULAR = 1e-9, 1e-5  # relative errors that rounding may cause
 
 
 class Inverse(NamedTuple):

@@ -44,26 +44,32 @@ class Joints:
     def of(cls, cells: Cells) -> Joints:
         mesh, graph = cells.mesh, cells.mesh.graph
         ends, links, eliminations = mesh.joints.copy(), cells.links.copy(), []
-        leaks = np.bincount(ends.ravel(), cells.leaks.ravel())
+        # Leaks of either sign are summed apart, so that where they cancel their size is known.
+        leaks = np.zeros((mesh.joint_count, 2))
+        np.add.at(leaks, ends, np.dstack([cells.leaks.clip(min=0), cells.leaks.clip(max=0)]))
         while True:
             joint, both = ends[:, 1], np.column_stack([links, np.roll(links, -1)])
-            pivot = both.sum(axis=1) + leaks[joint]
+            pivot = both.sum(axis=1) + leaks[joint].sum(axis=1)
             is_safe = (joint >= len(graph.vertices)) & (2 * pivot > np.abs(both).sum(axis=1))
             if not len(first := every_other(is_safe)):
                 break
             neighbours = np.column_stack([ends[first, 0], ends[first + 1, 1]])
             shares = both[first] / pivot[first, None]
             eliminations.append(Elimination(joint[first], neighbours, shares, pivot[first]))
-            np.add.at(leaks, neighbours, shares * leaks[joint[first], None])
+            np.add.at(leaks, neighbours, shares[..., None] * leaks[joint[first], None])
             ends[first], links[first] = neighbours, links[first] * shares[:, 1]
             ends, links = np.delete(ends, first + 1, axis=0), np.delete(links, first + 1)
 
         kept, ends = np.unique(ends, return_inverse=True)
-        grounded = np.append(np.arange(len(kept)), np.arange(len(graph.vertices)))
+        grounded = np.append(np.arange(len(kept)).repeat(2), np.arange(len(graph.vertices)))
         tail = np.append(ends[:, 0], grounded)
         head = np.append(ends[:, 1], np.full(len(grounded), len(kept)))
         return cls(
-            eliminations, kept, tail, head, np.concatenate([links, leaks[kept], graph.delta])
+            eliminations,
+            kept,
+            tail,
+            head,
+            np.concatenate([links, leaks[kept].ravel(), graph.delta]),
         )
 
     def solve(self, held: Mask, loads: Floats, fixed: Floats) -> tuple[Floats, float]:

@@ -26,18 +26,21 @@ _TO_WHOLE = _TO_HALVES.T * _ORDERS / (2 * np.tile(_ORDERS, 2)[:, None])
 
 @dataclass(frozen=True, eq=False)
 class Coarse:
-    """A function's Legendre `series` on few `panels`."""
+    """A function's Legendre `series` on few `panels`, with the least rounding `noise` in each."""
 
     panels: Mesh
     series: Floats
+    noise: Floats
 
     @classmethod
     def of(cls, graph: MetricGraph, data: Interpolant | None) -> Coarse:
         """An interpolant starts from dense panels to find narrow features. Join them again."""
         if data is None:
             whole = Mesh.uniform(graph, np.ones(len(graph.edges), np.int64))
-            return cls(whole, np.zeros((len(whole), DEGREE + 1)))
-        coarse = cls(data.panels, data.series)
+            return cls(whole, np.zeros((len(whole), DEGREE + 1)), np.zeros(len(whole)))
+        panels, (mean, rise) = data.panels, np.abs(data.series[:, :2].T)
+        # Rounding x alone moves f by ε x f′.
+        coarse = cls(panels, data.series, _ROUNDING * (mean + rise * panels.right / panels.width))
         while len((coarser := coarse._joined()).panels) < len(coarse.panels):
             coarse = coarser
         return coarse
@@ -51,18 +54,18 @@ class Coarse:
         mean = halves[:, 0].copy()
         halves[:, [0, DEGREE + 1]] -= mean[:, None]  # so that a constant stays exactly constant
         whole = halves @ _TO_WHOLE
-        # Rounding x alone moves f by ε x f′.
-        noise = np.abs(mean) + np.abs(whole[:, 1]) * panels.right[first] / width[first]
-        fits = np.abs(whole @ _TO_HALVES - halves).max(axis=1) <= _ROUNDING * noise
+        least = np.minimum(self.noise, np.roll(self.noise, -1))
+        fits = np.abs(whole @ _TO_HALVES - halves).max(axis=1) <= least[first]
         # Beside a jump the panels are a few roundings wide, and any change would pass for noise.
         fits &= width[first] > 1e-9 * panels.right[first]
         whole[:, 0] += mean
 
-        first, series, right = first[fits], self.series.copy(), panels.right.copy()
-        series[first], right[first] = whole[fits], right[first + 1]
+        first = first[fits]
+        series, right, noise = self.series.copy(), panels.right.copy(), self.noise.copy()
+        series[first], right[first], noise[first] = whole[fits], right[first + 1], least[first]
         kept = np.delete(np.arange(len(panels)), first + 1)
         joined = Mesh(panels.graph, panels.edge[kept], panels.left[kept], right[kept])
-        return Coarse(joined, series[kept])
+        return Coarse(joined, series[kept], noise[kept])
 
     def values(self, cells: Mesh, which: slice, places: Floats) -> Floats:
         """Values (cells, places) on cells that each lie within one panel."""
