@@ -1,1 +1,1 @@
-"""Sparse symmetric systems: their solves and their eigenvalues."""
+"""Sparse Hermitian systems: their solves and their eigenvalues."""

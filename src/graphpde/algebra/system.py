@@ -1,5 +1,7 @@
 """Sparse stiffness and mass matrices, and solves that short cells do not spoil."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -16,7 +18,7 @@ ROUNDING = "rounding defeats the solve: the cells, weights or speeds differ by t
 
 @dataclass(frozen=True, eq=False)
 class System:
-    """The symmetric stiffness K = Gᵀ W G, and a mass M that is diagonal or tridiagonal.
+    """The Hermitian stiffness K = Gᴴ W G, and a mass M that is diagonal or tridiagonal.
 
     G, the `strain`, takes differences, and W holds the `moduli`. Assembling K rounds each row's
     sum by ε w c² / Δx, which acts as a false spring: on a tiny edge or a fine grid, a strong one.
@@ -45,25 +47,29 @@ class System:
 
     @cached_property
     def stiffness(self) -> sparse.csr_array:
-        return self.strain.T.tocsr() @ (self.moduli @ self.strain)
+        return adjoint(self.strain).tocsr() @ (self.moduli @ self.strain)
 
     @cached_property
-    def _strain_transposed(self) -> sparse.csc_array:
-        return self.strain.T
+    def _strain_adjoint(self) -> sparse.csc_array:
+        return adjoint(self.strain)
 
     def force(self, u: np.ndarray) -> np.ndarray:
         """K u."""
-        return self._strain_transposed @ (self.moduli @ (self.strain @ u))
+        return self._strain_adjoint @ (self.moduli @ (self.strain @ u))
 
-    def stiffness_form(self, u: Floats) -> Floats:
-        """uᵀ K u, for a vector or a block of columns."""
+    def stiffness_form(self, u: np.ndarray) -> np.ndarray:
+        """uᴴ K u, for a vector or a block of columns."""
         strain = self.strain @ u
-        return strain.T @ (self.moduli @ strain)
+        return strain.conj().T @ (self.moduli @ strain)
+
+    def shifted(self, shift: complex, accuracy: float = 1e-12) -> RefinedLU:
+        """The solver of (K + shift M) u = b."""
+        return RefinedLU(self, shift * self.mass, accuracy)
 
     @cached_property
     def averaging(self) -> sparse.csr_array:
         """The matrix that takes u to its mean on each floating component."""
-        volumes = (self.mass @ self.constants).T
+        volumes = (self.mass.real @ self.constants).T
         return sparse.csr_array(sparse.diags_array(1 / volumes.sum(axis=1)) @ volumes)
 
     def without_means(self, u: Floats) -> Floats:
@@ -92,7 +98,7 @@ class System:
         factors = factorise(self.stiffness - eigenvalue * self.mass + springs, pivoting=0)
         if (factors.perm_r != factors.perm_c).any():
             raise SolverError(ROUNDING)
-        return int(np.count_nonzero(factors.U.diagonal() < 0))
+        return int(np.count_nonzero(factors.U.diagonal().real < 0))
 
     def condition(self) -> float:
         """The largest |eigenvalue| of K over the smallest, apart from the zero modes."""
@@ -112,22 +118,26 @@ class RefinedLU:
 
     def __init__(self, system: System, added: sparse.sparray, accuracy: float = 1e-15) -> None:
         self._system, self._added = system, added
+        self._is_real = np.result_type(system.stiffness.dtype, added.dtype).kind != "c"
         self._factors = factorise(system.stiffness + added, pivoting=1e-3)
         if not (contraction := self._contraction()) < 0.5:
             raise SolverError(ROUNDING)
         self._refinements = int(np.log(accuracy) / np.log(max(contraction, 1e-30)))
 
     def __call__(self, load: np.ndarray) -> np.ndarray:
+        if self._is_real and np.iscomplexobj(load):
+            return self(load.real) + 1j * self(load.imag)
         u = self._factors.solve(load)
         for _ in range(self._refinements):
             u += self._correction(load, u)
         return u
 
     def compile(self) -> None:
-        """Make later solves of a complex matrix faster, for the cost of a few."""
-        from graphpde.algebra.triangular import SymmetricFactors  # it loads numba
+        """Make later solves faster, for the cost of a few."""
+        from graphpde.algebra.triangular import CompiledFactors  # it loads numba
 
-        self._factors = SymmetricFactors.of(self._factors) or self._factors
+        if isinstance(self._factors, SuperLU):
+            self._factors = CompiledFactors.of(self._factors)
 
     def _correction(self, load: np.ndarray | float, u: np.ndarray) -> np.ndarray:
         return self._factors.solve(load - self._system.force(u) - self._added @ u)
@@ -141,12 +151,17 @@ class RefinedLU:
         return float(np.abs(error).max(initial=0))
 
 
+def adjoint(matrix: sparse.csr_array) -> sparse.csc_array:
+    """The conjugate transpose, which for a real matrix is no copy."""
+    return matrix.T.conj(copy=False)
+
+
 def factorise(matrix: sparse.sparray, pivoting: float) -> SuperLU:
-    """LU of a symmetric matrix. Rows swap only for a pivot below `pivoting` × its column."""
+    """LU for a symmetric pattern. Rows swap only for a pivot below `pivoting` × its column."""
     try:
         # Chains of cells have no dense blocks for supernodes to gain from.
         return splu(
-            sparse.csr_array(matrix).T,
+            sparse.csc_array(matrix),
             permc_spec="MMD_AT_PLUS_A",
             diag_pivot_thresh=pivoting,
             relax=1,
@@ -162,6 +177,6 @@ def _spectral_radius(apply: Callable[[Floats], Floats], size: int) -> float:
         return float(np.linalg.norm([apply(column) for column in np.eye(size)], 2))
     start = np.random.default_rng(0).standard_normal(size)
     # ARPACK's tests are not scale-free.
-    scale = np.linalg.norm(apply(start)) / np.linalg.norm(start)
-    operator = LinearOperator((size, size), lambda u: apply(u) / scale, dtype=float)
+    scale = np.linalg.norm(image := apply(start)) / np.linalg.norm(start)
+    operator = LinearOperator((size, size), lambda u: apply(u) / scale, dtype=image.dtype)
     return float(scale * abs(eigsh(operator, 1, v0=start, tol=1e-4)[0][0]))

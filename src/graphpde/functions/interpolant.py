@@ -13,13 +13,15 @@ import numpy as np
 from numpy.polynomial.legendre import legval
 from scipy import linalg
 
-from graphpde.arrays import Floats, Ints, batches
+from graphpde.arrays import Floats, Ints, batches, ragged_range
 from graphpde.errors import GraphpdeWarning
 from graphpde.functions.mesh import Mesh
 from graphpde.functions.panels import DEGREE, Sampler, find_panels, series_tail
 from graphpde.functions.polynomials import gauss, legendre
 from graphpde.functions.profile import ProfileLike, as_profile
 from graphpde.graph import MetricGraph
+
+_MOST_TURN = 400  # of the phase across a cell: no polynomial of an allowed degree follows more
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,12 +60,23 @@ class Interpolant:
         sample = replace(self.sample, offset=offset)
         return replace(self, sample=sample, series=series, size=_size(self.panels, series))
 
-    def project(self, mesh: Mesh, degree: int) -> Floats:
-        """Legendre coefficients (cells, degree + 1) of the L2 projection on another mesh."""
-        moments = np.zeros((len(mesh), degree + 1))
-        for cell, polynomials, weights, values in self._quadrature(mesh, degree):
+    def project(self, mesh: Mesh, degree: int, phases: Floats | None = None) -> np.ndarray:
+        """Legendre coefficients (cells, degree + 1) of the L2 projection on another mesh.
+
+        With `phases`, each cell's A Δx, they are those of f e^(−iA(x − left)).
+        """
+        moments = np.zeros((len(mesh), degree + 1), float if phases is None else complex)
+        more = 0 if phases is None else 4 + int(min(np.abs(phases).max(), _MOST_TURN) / 2)
+        for cell, polynomials, weights, values in self._quadrature(mesh, degree, more):
+            if phases is not None:
+                places = (polynomials[..., 1] + 1) / 2
+                values = values * np.exp(-1j * phases[cell, None] * places)
             np.add.at(moments, cell, np.einsum("cq,cqm->cm", weights * values, polynomials))
         return moments * (2 * np.arange(degree + 1) + 1)
+
+    def series_on(self, mesh: Mesh, degrees: Ints, phases: Floats | None = None) -> np.ndarray:
+        """Likewise with a degree for each cell, one cell's coefficients after another's."""
+        return self.project(mesh, int(degrees.max()), phases)[ragged_range(degrees + 1)]
 
     def distance(self, mesh: Mesh, series: Floats) -> float:
         """The L2 distance from a projection that `project` made."""
@@ -73,13 +86,16 @@ class Interpolant:
             total += volume[cell] @ (weights * missed**2).sum(axis=1)
         return float(np.sqrt(total))
 
-    def _quadrature(self, mesh: Mesh, degree: int) -> Iterator[tuple[Ints, Floats, Floats, Floats]]:
+    def _quadrature(
+        self, mesh: Mesh, degree: int, more: int = 0
+    ) -> Iterator[tuple[Ints, Floats, Floats, Floats]]:
         """Gauss rules on the pieces that the panels cut the cells into, a batch at a time.
 
         Gives each piece's cell, that cell's polynomials, weights that sum to 1 over it, and f.
+        The rules have `more` points than the polynomials need.
         """
         pieces = self.panels.overlay(mesh)
-        places, weights = gauss(max(degree, DEGREE) + 1)
+        places, weights = gauss(max(degree, DEGREE) + 1 + more)
         wanted = np.flatnonzero(self.sample.support[pieces.edge])
         for part in batches(len(wanted), len(places) * (degree + 1)):
             piece = wanted[part]

@@ -12,11 +12,15 @@ from graphpde.graph import MetricGraph
 
 @dataclass(frozen=True, eq=False)
 class NodalBasis:
-    """The joints numbered `unknowns` carry the coefficients; `extension` gives all values."""
+    """The joints numbered `unknowns` carry the coefficients; `extension` gives all values.
+
+    With `phases`, each cell's A Δx, the lines are those of u e^(−iAx), and the slope is u′ − iA u.
+    """
 
     mesh: Mesh
     unknowns: Ints
     extension: sparse.csr_array
+    phases: Floats | None = None
 
     grid = "the finite-difference nodes"
 
@@ -26,7 +30,7 @@ class NodalBasis:
 
     @property
     def dofs(self) -> int:
-        return len(self.unknowns)
+        return self.extension.shape[1]
 
     @property
     def nodes(self) -> tuple[Ints, Floats]:
@@ -36,6 +40,9 @@ class NodalBasis:
         """The matrix (points, dofs) that gives the values, or the slopes, at points."""
         cell, place = self.mesh.locate(edge, x)
         left, right = (self.extension[joints] for joints in self.mesh.joints[cell].T)
+        if self.phases is not None:
+            left = sparse.diags_array(np.exp(1j * self.phases[cell] * place)) @ left
+            right = sparse.diags_array(np.exp(1j * self.phases[cell] * (place - 1))) @ right
         if slope:
             return sparse.diags_array(1 / self.mesh.width[cell], format="csr") @ (right - left)
         return (sparse.diags_array(1 - place) @ left + sparse.diags_array(place) @ right).tocsr()

@@ -1,9 +1,9 @@
-"""Legendre polynomials and Gauss's quadrature, on the interval [0, 1]."""
+"""Legendre polynomials and the quadratures of Gauss and Lobatto, on the interval [0, 1]."""
 
 from functools import cache
 
 import numpy as np
-from numpy.polynomial.legendre import leggauss, legvander
+from numpy.polynomial.legendre import legder, leggauss, legroots, legval, legvander
 
 from graphpde.arrays import Floats
 
@@ -13,6 +13,16 @@ def gauss(count: int) -> tuple[Floats, Floats]:
     """Gauss–Legendre places and weights on [0, 1]."""
     places, weights = leggauss(count)
     return (places + 1) / 2, weights / 2
+
+
+@cache
+def lobatto(count: int) -> tuple[Floats, Floats]:
+    """Gauss–Lobatto places and weights on [0, 1]. The first and last places are its ends."""
+    highest = np.eye(count)[-1]
+    inner = legroots(legder(highest))
+    inner -= legval(inner, legder(highest)) / legval(inner, legder(highest, 2))  # a Newton step
+    places = np.concatenate([[-1.0], inner, [1.0]])
+    return (places + 1) / 2, 1 / (count * (count - 1) * legval(places, highest) ** 2)
 
 
 def legendre(places: Floats, degree: int) -> Floats:

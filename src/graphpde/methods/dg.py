@@ -1,7 +1,7 @@
 """Discontinuous Galerkin: Legendre polynomials with a symmetric interior penalty."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -13,13 +13,24 @@ from graphpde.checks import one_of, positive, whole_number
 from graphpde.errors import InputError
 from graphpde.functions.interpolant import Interpolant
 from graphpde.functions.legendre import LegendreBasis
+from graphpde.functions.magnetic import MagneticBasis, cell_phases, polynomials_on
 from graphpde.functions.mesh import Mesh, cell_counts
+from graphpde.functions.polynomials import gauss
 from graphpde.graph import MetricGraph
 from graphpde.graph.entries import as_name, labelled
 from graphpde.methods.discrete import DiscreteSpace
-from graphpde.methods.forms import Form, Forms, block_diagonal, diagonal, zero_modes
+from graphpde.methods.forms import (
+    Form,
+    Forms,
+    block_diagonal,
+    diagonal,
+    floating,
+    slope_form,
+    zero_modes,
+)
 from graphpde.methods.interface import Eigenpairs, Projection
 from graphpde.methods.operator import Operator
+from graphpde.methods.quadrature import Quadrature, Rule
 
 _SAFE_PENALTY = 0.5  # from here up the stiffness is positive on every mesh
 
@@ -47,19 +58,46 @@ class DG:
     def project(
         self, operator: Operator, data: Sequence[Interpolant], cutoff: float = np.inf
     ) -> Projection:
-        basis = self._basis(operator.graph)
-        space, kept = self._space(basis), ragged_range(basis.degrees + 1)
-        rows = [item.project(basis.mesh, int(basis.degrees.max()))[kept] for item in data]
+        space = self.space(operator)
+        mesh = space.basis.mesh
+        phases = cell_phases(mesh, operator.magnetic)
+        rows = [item.series_on(mesh, space.degrees, phases) for item in data]
         return Projection(space, np.array(rows))
 
     def eigenpairs(
         self, operator: Operator, modes: int | None, k_range: tuple[float, float] | None
     ) -> Eigenpairs:
-        return self._space(self._basis(operator.graph)).eigenpairs(modes, k_range)
+        return self.space(operator).eigenpairs(modes, k_range)
 
     def forms(self, graph: MetricGraph) -> Forms:
         basis = self._basis(graph)
-        return _forms(basis, _ends(basis), self.penalty, self.vertex == "average")
+        return _forms(basis, _ends(basis, None), self.penalty, self.vertex == "average")
+
+    def space(self, operator: Operator) -> DiscreteSpace:
+        plain, average = self._basis(operator.graph), self.vertex == "average"
+        mesh, degrees = plain.mesh, plain.degrees
+        phases = cell_phases(mesh, operator.magnetic)
+        basis, ends = polynomials_on(mesh, degrees, phases), _ends(plain, phases)
+        cell, order = ragged_range(degrees + 1)
+        at_vertices = _vertex_means(basis, average) @ ends
+        extension = sparse.vstack([at_vertices, sparse.eye_array(basis.dofs, format="csr")], "csr")
+        constants = zero_modes(
+            mesh.graph, mesh.component[cell], 1.0 * (order == 0), floating(operator)
+        )
+        forms = _forms(basis, ends, self.penalty, average)
+        potential = (
+            None if operator.potential is None else _potential(forms, operator.potential, degrees)
+        )
+        return DiscreteSpace(
+            operator,
+            basis,
+            *forms.assemble(extension, constants, potential),
+            volumes=mesh.volume[cell] * (order == 0),
+            degrees=degrees,
+            integrate=lambda: _quadrature(basis),
+            unstable=self._unstable,
+            doubt=self.doubt,
+        )
 
     @property
     def _unstable(self) -> str | None:
@@ -93,21 +131,9 @@ class DG:
         limits.MATRIX_ENTRIES.check(couplings * (degrees.mean() + 1) ** 2, place)
         return LegendreBasis(Mesh.uniform(graph, counts), degrees)
 
-    def _space(self, basis: LegendreBasis) -> DiscreteSpace:
-        mesh, average = basis.mesh, self.vertex == "average"
-        cell, order = ragged_range(basis.degrees + 1)
-        at_vertices = _vertex_means(basis, average) @ (ends := _ends(basis))
-        extension = sparse.vstack([at_vertices, sparse.eye_array(basis.dofs, format="csr")], "csr")
-        constants = zero_modes(mesh.graph, mesh.component[cell], 1.0 * (order == 0))
-        system = _forms(basis, ends, self.penalty, average).laplacian(extension, constants)
-        volumes = mesh.volume[cell] * (order == 0)
-        return DiscreteSpace(
-            basis, system, volumes, basis.degrees, unstable=self._unstable, doubt=self.doubt
-        )
-
 
 def _forms(basis: LegendreBasis, ends: sparse.csr_array, penalty: float, average: bool) -> Forms:
-    """The stiffness Σ ∫ u′² + Σ (τ j² − 2 q j), summed over elements and their ends.
+    """The stiffness Σ ∫ |u′|² + Σ (τ |j|² − 2 Re q̄ j), summed over elements and their ends.
 
     At an end, q is the outward slope and j = u − û. At a vertex û is an unknown, and elsewhere the
     mean of the two sides, weighted by τ. Each τ outweighs its own element's q, whatever the
@@ -129,21 +155,37 @@ def _forms(basis: LegendreBasis, ends: sparse.csr_array, penalty: float, average
     if average:
         tau[at_vertex] *= basis.graph.dirichlet[joint[at_vertex]]
 
-    # ∫ P_m′ P_n′ sums 2j + 1 over the j below both of the other parity: u′ as a Legendre series.
-    column, step = ragged_range((order + 1) // 2)
-    entries = np.full(len(column), 2.0), (column - 1 - 2 * step, vertices + column)
-    derivative = sparse.csr_array(entries, (basis.dofs, size))
-
-    moduli = diagonal((2 * order + 1) / mesh.width[cell])
+    inside = slope_form(mesh, basis.degrees)
     minus_one, zero = diagonal(-np.ones(len(joint))), sparse.csr_array((len(joint), len(joint)))
     at_ends = sparse.block_array([[diagonal(tau), minus_one], [minus_one, zero]], format="csr")
     stiffness = Form(
-        terms=sparse.vstack([derivative, jump, slope], "csr"),
-        weights=block_diagonal(moduli, at_ends),
-        edge=np.concatenate([mesh.edge[cell], np.tile(np.repeat(mesh.edge, 2), 2)]),
+        terms=sparse.vstack([inside.terms @ coefficient, jump, slope], "csr"),
+        weights=block_diagonal(inside.weights, at_ends),
+        edge=np.concatenate([inside.edge, np.tile(np.repeat(mesh.edge, 2), 2)]),
     )
     masses = diagonal(mesh.width[cell] / (2 * order + 1))
     return Forms(basis, stiffness, Form(coefficient, masses, mesh.edge[cell]))
+
+
+def _potential(forms: Forms, potential: Interpolant, degrees: Ints) -> Form:
+    """Σ ∫ V |u|² dx, exactly: only the part of V up to degree 2p counts, wherever it jumps."""
+    mesh = forms.basis.mesh
+    rule = Rule.of(mesh, 2 * degrees + 1, gauss)
+    at_points = rule.polynomials(2 * degrees) @ potential.series_on(mesh, 2 * degrees)
+    values = rule.polynomials(degrees)
+    return replace(
+        forms.mass, weights=values.T.tocsr() @ diagonal(rule.widths * at_points) @ values
+    )
+
+
+def _quadrature(basis: LegendreBasis) -> Quadrature:
+    """Half as many points again as coefficients, so that a square is projected exactly."""
+    mesh, (cell, order) = basis.mesh, ragged_range(basis.degrees + 1)
+    rule = Rule.of(mesh, 3 * basis.degrees // 2 + 1, gauss)
+    values = rule.polynomials(basis.degrees)
+    if isinstance(basis, MagneticBasis):
+        values = diagonal(rule.turns(basis.phases)) @ values
+    return Quadrature.of_basis(rule, values, mesh.volume[cell] / (2 * order + 1))
 
 
 def _vertex_means(basis: LegendreBasis, average: bool) -> sparse.csr_array:
@@ -158,13 +200,12 @@ def _vertex_means(basis: LegendreBasis, average: bool) -> sparse.csr_array:
     return means[: len(graph.vertices)]
 
 
-def _ends(basis: LegendreBasis) -> sparse.csr_array:
+def _ends(basis: LegendreBasis, phases: Floats | None) -> sparse.csr_array:
     """The matrix that gives the values at the left and right ends of each element in turn."""
     cell, order = ragged_range(basis.degrees + 1)
     positions = np.concatenate([2 * cell, 2 * cell + 1]), np.tile(np.arange(basis.dofs), 2)
-    return sparse.csr_array(
-        (np.concatenate([1.0 - 2 * (order % 2), np.ones(basis.dofs)]), positions)
-    )
+    right = np.ones(basis.dofs) if phases is None else np.exp(1j * phases)[cell]
+    return sparse.csr_array((np.concatenate([1.0 - 2 * (order % 2), right]), positions))
 
 
 def _means(joint: Ints, weights: Floats, wanted: Mask) -> sparse.csr_array:

@@ -1,7 +1,9 @@
-"""The space of a method with sparse matrices: all that FD and DG share."""
+"""The space of a method with sparse matrices: all that the methods with a mesh share."""
 
 import warnings
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -9,9 +11,11 @@ from graphpde.algebra.slicing import eigenpairs_between
 from graphpde.algebra.system import RefinedLU, System
 from graphpde.arrays import Floats, Ints
 from graphpde.errors import GraphpdeWarning, InputError
-from graphpde.functions.legendre import LegendreBasis
-from graphpde.functions.nodal import NodalBasis
+from graphpde.methods.drive import Drive
+from graphpde.methods.forms import AtVertices, MeshBasis
 from graphpde.methods.interface import Eigenpairs
+from graphpde.methods.operator import Operator
+from graphpde.methods.quadrature import Quadrature
 from graphpde.stepping.scales import TimeScales, matching_steps
 
 _SAME_K = 1e-11  # relative distance within which computed wavenumbers count as one
@@ -19,30 +23,67 @@ _SAME_K = 1e-11  # relative distance within which computed wavenumbers count as 
 
 @dataclass(frozen=True, eq=False)
 class DiscreteSpace:
-    """`volumes` holds Σ w ∫ φ dx per basis function, and `degrees` the degree on each cell.
+    """An `operator` on a mesh: H becomes M⁻¹ K, with the matrices of `system`.
 
-    `second_order` and `dt` are for the time steps. If K may be indefinite, `unstable` says why, and
-    a `doubt` says why solves with it cannot be trusted.
+    `volumes` holds Σ w ∫ φ dx per basis function, and `degrees` the degree on each cell.
+    `integrate` makes the quadrature, which most problems never need. `second_order` and `dt` are
+    for the time steps. If K may have false negative eigenvalues, `unstable` says why, and a `doubt`
+    says why solves with it cannot be trusted.
     """
 
-    basis: NodalBasis | LegendreBasis
+    operator: Operator
+    basis: MeshBasis
     system: System
+    at_vertices: AtVertices
     volumes: Floats
     degrees: Ints
+    integrate: Callable[[], Quadrature]
     second_order: bool = False
     dt: float | None = None
     unstable: str | None = None
     doubt: str | None = None
 
+    @cached_property
+    def quadrature(self) -> Quadrature:
+        return self.integrate()
+
+    def drive(self, loaded: Ints, fixed: Ints) -> Drive:
+        """Loads at these vertices, and values at these Dirichlet ones."""
+        vertices = np.asarray(loaded, np.int64), np.asarray(fixed, np.int64)
+        return Drive(self.basis, self.system, self.at_vertices, *vertices, lambda: self.quadrature)
+
+    @cached_property
+    def floor(self) -> float:
+        """A number below every eigenvalue."""
+        depth = self._spacing**2 / np.e
+        while self.system.count_below(self._bottom - depth):
+            depth *= 4
+        return self._bottom - depth
+
+    @cached_property
+    def _bottom(self) -> float:
+        """The lowest mean of the potential over a cell."""
+        potential = self.operator.potential
+        return 0.0 if potential is None else float(potential.project(self.basis.mesh, 0).min())
+
+    @property
+    def _spacing(self) -> float:
+        """The mean distance between wavenumbers, by Weyl's law."""
+        return float(np.pi / self.basis.graph.travel_times.sum())
+
     def condition(self) -> float:
         return self.system.condition()
 
-    def solve(self, f: Floats) -> Floats:
+    def solve(self, f: Floats, load: Floats | float = 0) -> Floats:
+        """The u with K u = load − M f, where neither side has a part along the zero modes."""
         if self.doubt:
             warnings.warn(self.doubt, GraphpdeWarning, stacklevel=3)
         system, constants = self.system, self.system.constants
         # A compatible source still has a mean on the grid, as small as the method's error.
-        u = RefinedLU(system, system.ground)(-(system.mass @ system.without_means(f)))
+        balanced = -(system.mass @ system.without_means(f))
+        if np.any(load):
+            balanced = balanced + load - system.averaging.T @ (constants.T @ load)
+        u = RefinedLU(system, system.ground)(balanced)
         return u - constants @ (constants.T @ (self.volumes * u) / (constants.T @ self.volumes))
 
     @property
