@@ -15,11 +15,13 @@ from graphpde.errors import InputError
 from graphpde.functions.interpolant import Interpolant, interpolate
 from graphpde.functions.profile import ProfileLike
 from graphpde.graph import MetricGraph
-from graphpde.methods import Exact, Method, edgewise
+from graphpde.methods import Exact, Method, Spectral, edgewise, forms
+from graphpde.methods.discrete import DiscreteSpace
 from graphpde.methods.exact import invert_laplacian
+from graphpde.methods.interface import Basis
 from graphpde.methods.operator import Operator
 from graphpde.problems.field import Field, check_arguments
-from graphpde.problems.vertex_data import Placed, VertexData
+from graphpde.problems.vertex_data import Lifted, Placed, VertexData
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -47,7 +49,7 @@ class Solution(Field):
 
     @property
     def amplitudes(self) -> Floats | None:
-        """The solution's own amplitudes, if it is spectral."""
+        """Those of a spectral solution, apart from what loads and fixed values add to it."""
         return None if self.k is None else self.coefficients
 
     @cached_property
@@ -87,23 +89,51 @@ def poisson(
     operator = given.operator(Operator.of(graph, potential))
     data = given.interpolant(interpolate(graph, source, "the source"))
     at_loads, at_fixed = (_per_vertex(given.graph, one) for one in (given.loads, given.fixed))
-    floating = edgewise.floating(operator)
+    floating = forms.floating(operator)
     mean = _excess(data, at_loads, floating, subtract_mean)
 
-    is_plain = operator.is_laplacian and given.is_empty
     if method is None or isinstance(method, Exact):
-        if is_plain:
+        if operator.is_laplacian and given.is_empty:
             panels, u, system = invert_laplacian(data.minus(mean))
             return Solution(method, panels, u, floating, mean, system.condition)
         panels, u, condition = edgewise.invert(operator, data.minus(mean), at_loads, at_fixed)
         return Solution(method, given.basis(panels), u, floating, mean, condition)
-    if not is_plain:
-        raise InputError(f"{method} takes no potential, loads, fixed values or σ < 0: use Exact()")
+
+    # A mesh or a few modes would move the eigenvalue 0, and give a large and meaningless u.
+    edgewise.check_regular(operator)
+    if isinstance(method, Spectral) and not operator.is_laplacian:
+        raise InputError("Spectral takes no potential and no σ < 0 here: use Exact, FD or DG")
     # Every method ignores a mean, but one as large as the source would distort its residual.
-    projected = method.project(operator, [data.minus(mean) if subtract_mean else data])
+    data = data.minus(mean) if subtract_mean else data
+    projected = given.cut.method(method).project(operator, [data])
     space, (f,), k = projected.space, projected.coefficients, projected.k
+    if given.is_empty:
+        basis, u = space.basis, space.solve(f)
+    elif isinstance(space, DiscreteSpace):
+        basis, u = _driven(space, f, given)
+    else:
+        basis, u = Lifted(space.basis, _lifting(operator, at_loads, at_fixed)), space.solve(f)
     spectral = () if k is None else (k, f, projected.residual)
-    return Solution(method, space.basis, space.solve(f), floating, mean, space.condition, *spectral)
+    return Solution(method, given.basis(basis), u, floating, mean, space.condition, *spectral)
+
+
+def _driven(space: DiscreteSpace, f: Floats, given: VertexData[float]) -> tuple[Basis, Floats]:
+    """On a mesh, the loads and fixed values enter the rows of their vertices."""
+    drive = space.drive(given.loads.vertices, given.fixed.vertices)
+    values = np.array([*given.loads.values, *given.fixed.values])
+    return drive.basis, drive.coefficients(space.solve(f, drive.load @ values), values)
+
+
+def _lifting(operator: Operator, loads: Floats, fixed: Floats) -> Field:
+    """The exact solution for the loads and fixed values alone, to which modes converge slowly.
+
+    On a floating component a constant source balances the loads. The modes leave that part out.
+    """
+    graph = operator.graph
+    zero = interpolate(graph, None, "the source")
+    mean = _excess(zero, loads, forms.floating(operator), allowed=True)
+    basis, coefficients, _ = edgewise.invert(operator, zero.minus(mean), loads, fixed)
+    return Field(Exact(), basis, coefficients)
 
 
 def _per_vertex(graph: MetricGraph, placed: Placed[float]) -> Floats:

@@ -24,6 +24,7 @@ from graphpde.graph.places import Place, by_place
 from graphpde.methods.interface import Basis
 from graphpde.methods.operator import Operator
 from graphpde.problems.cutting import Cut
+from graphpde.problems.field import Field
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -148,6 +149,34 @@ class JoinedBasis:
 
     def evaluate(self, coefficients: Floats, edge: Ints, x: Floats) -> Floats:
         return self.pieces.evaluate(coefficients, *self.cut.locate(edge, x))
+
+
+@dataclass(frozen=True, eq=False)
+class Lifted:
+    """The combinations of a `basis`, each with the `lifting` added, which meets the vertex data."""
+
+    basis: Basis
+    lifting: Field
+
+    @property
+    def graph(self) -> MetricGraph:
+        return self.basis.graph
+
+    @property
+    def dofs(self) -> int:
+        return self.basis.dofs
+
+    @property
+    def nodes(self) -> tuple[Ints, Floats]:
+        return self.basis.nodes
+
+    @property
+    def grid(self) -> str:
+        return self.basis.grid
+
+    def evaluate(self, coefficients: Floats, edge: Ints, x: Floats) -> Floats:
+        lifting = self.lifting.basis.evaluate(self.lifting.coefficients, edge, x)
+        return self.basis.evaluate(coefficients, edge, x) + lifting
 
 
 def _on_parts(data: Interpolant, parts: Mesh) -> Floats:

@@ -20,6 +20,7 @@ from graphpde.methods.edgewise.cells import CELL_DEGREE, Cells, unresolved
 from graphpde.methods.edgewise.joints import Joints
 from graphpde.methods.edgewise.partition import Coarse, divided, first_cells
 from graphpde.methods.exact import PanelBasis
+from graphpde.methods.forms import floating
 from graphpde.methods.operator import Operator
 
 _EPS = np.finfo(float).eps
@@ -32,12 +33,6 @@ class Inverse(NamedTuple):
     basis: PanelBasis
     coefficients: Floats
     condition: Callable[[], float]
-
-
-def floating(operator: Operator) -> Mask:
-    """Per component, whether it has only Kirchhoff vertices and no potential, so that H 1 = 0."""
-    graph, potential = operator.graph, operator.potential
-    return graph.floating if potential is None else graph.floating & (potential.size == 0)
 
 
 def check_regular(operator: Operator) -> None:
