@@ -104,14 +104,14 @@ class Formula:
         self._variables = {_identifier(name): name for name in variables}
         self._functions = tuple(functions)
         limits.FORMULA.check(len(text), "formula")
-        self._steps: list[Step] = []
+        self.steps: list[Step] = []
         pending = [self._parse()]
         while pending:
             action, operands = self._translate(pending.pop())
-            self._steps.append((action, len(operands)))
+            self.steps.append((action, len(operands)))
             pending += operands
-        self._steps.reverse()
-        self.names = frozenset(action for action, _ in self._steps if isinstance(action, str))
+        self.steps.reverse()
+        self.names = frozenset(action for action, _ in self.steps if isinstance(action, str))
 
     def __call__(self, values: Mapping[str, Any]) -> np.ndarray:
         """The value, broadcast over the variables used. It may hold NaN or infinity."""
@@ -120,7 +120,7 @@ class Formula:
     def terms(self, values: Mapping[str, Any]) -> Iterator[np.ndarray]:
         """The value of every part of the formula, innermost first, and last of the whole."""
         stack: list[np.ndarray] = []
-        for action, count in self._steps:
+        for action, count in self.steps:
             value: Any = values[action] if isinstance(action, str) else action
             if count:
                 with np.errstate(all="ignore"):

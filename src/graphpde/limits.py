@@ -28,6 +28,7 @@ UNKNOWNS = Limit(50_000_000, "unknowns")
 VALUES = Limit(500_000_000, "stored values")
 CELLS = Limit(4_000_000, "cells")  # about 6 GB
 RESPONSE = Limit(125_000_000, "complex values in a response")  # 2 GB
+RESONANCES = Limit(1_000_000, "resonances")
 CASES = Limit(1_000_000, "cases")
 FORMULA = Limit(10_000, "characters")
 STUDY_BYTES = Limit(20_000_000, "bytes in a study file")

@@ -16,7 +16,7 @@ from __future__ import annotations
 import math
 import warnings
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import Protocol
 
@@ -32,9 +32,9 @@ from graphpde.graph.places import Place, locate_all
 from graphpde.methods import DG, FD, Exact, Method
 from graphpde.methods.forms import Forms
 from graphpde.problems.circuits.circuit import Circuit
-from graphpde.problems.circuits.cutting import Cut, coordinates
 from graphpde.problems.circuits.exact import ExactSolver
 from graphpde.problems.circuits.meshed import MeshSolver
+from graphpde.problems.cutting import Cut, coordinates
 from graphpde.problems.field import check_arguments
 from graphpde.secular.driven.lines import Immittance, Lines, Wiring
 from graphpde.secular.driven.solver import LineSolver
@@ -197,19 +197,7 @@ def _forms(method: FD | DG, cut: Cut, pieces: MetricGraph) -> Forms:
         raise InputError("a circuit is solved in frequency and takes no time steps: leave out dt")
     if isinstance(method, DG) and method.doubt:
         warnings.warn(method.doubt, GraphpdeWarning, stacklevel=4)
-    graph = cut.pieces.graph
-    if isinstance(method, DG) and isinstance(method.p, Mapping) and pieces.edges != graph.edges:
-        by_edge = {graph.edge_index(name): degree for name, degree in method.p.items()}
-        degrees = {}
-        for piece, edge in zip(pieces.edges, cut.pieces.edge.tolist(), strict=True):
-            if not isinstance(degree := by_edge.get(edge), int):
-                raise InputError(
-                    f"p needs one degree for edge {graph.edges[edge]!r}, since places inside "
-                    "edges change the elements"
-                )
-            degrees[piece] = degree
-        method = replace(method, p=degrees)
-    return method.forms(pieces)
+    return cut.method(method).forms(pieces)
 
 
 def _lines(circuit: Circuit, edge: Ints, loads: Complexes, s: Complexes) -> Lines:

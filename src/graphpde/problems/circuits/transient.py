@@ -20,11 +20,11 @@ from graphpde.graph import MetricGraph
 from graphpde.graph.places import Place, by_place
 from graphpde.methods import Exact, Method
 from graphpde.problems.circuits.circuit import Circuit, as_circuit
-from graphpde.problems.circuits.cutting import coordinates
 from graphpde.problems.circuits.in_time.drive import Drive
 from graphpde.problems.circuits.in_time.planning import doubts, plan, watched_places
 from graphpde.problems.circuits.network import Places, driven_network
 from graphpde.problems.circuits.probed import CircuitField, NetworkBasis
+from graphpde.problems.cutting import coordinates
 from graphpde.stepping.laplace.bandwidth import Spans
 from graphpde.stepping.laplace.diffusive import DiffusiveResponse
 from graphpde.stepping.laplace.inverse import Inverse

@@ -10,11 +10,11 @@ from graphpde.arrays import Floats
 from graphpde.functions.piecewise import Signal
 from graphpde.graph.places import Place, at_vertex
 from graphpde.methods import Exact
-from graphpde.problems.circuits.cutting import coordinates
 from graphpde.problems.circuits.in_time.drive import Drive
 from graphpde.problems.circuits.in_time.elements import character_of
 from graphpde.problems.circuits.in_time.growth import growth_rate
 from graphpde.problems.circuits.network import DrivenNetwork
+from graphpde.problems.cutting import coordinates
 from graphpde.stepping.laplace.bandwidth import Spans, plan_waves
 from graphpde.stepping.laplace.diffusive import DiffusiveResponse
 from graphpde.stepping.laplace.inverse import Inverse
