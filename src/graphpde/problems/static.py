@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,7 +12,7 @@ import numpy as np
 
 from graphpde.arrays import Floats, Mask
 from graphpde.checks import finite
-from graphpde.errors import InputError
+from graphpde.errors import GraphpdeWarning, InputError
 from graphpde.functions.interpolant import Interpolant, interpolate
 from graphpde.functions.profile import ProfileLike
 from graphpde.graph import MetricGraph
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
 _NEGLIGIBLE_MEAN = 1e-8  # relative to the mean of |f|: the cut tail of a Gaussian, say
+_FAR_OFF = 0.1  # relative to the largest |u|
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -99,8 +101,10 @@ def poisson(
         panels, u, condition = edgewise.invert(operator, data.minus(mean), at_loads, at_fixed)
         return Solution(method, given.basis(panels), u, floating, mean, condition)
 
-    # A mesh or a few modes would move the eigenvalue 0, and give a large and meaningless u.
-    edgewise.check_regular(operator)
+    # Only the exact solve can tell that H is singular: a mesh would move the eigenvalue 0.
+    exact = None
+    if edgewise.attracts(operator):
+        exact = edgewise.invert(operator, data.minus(mean), at_loads, at_fixed)
     if isinstance(method, Spectral) and not operator.is_laplacian:
         raise InputError("Spectral takes no potential and no σ < 0 here: use Exact, FD or DG")
     # Every method ignores a mean, but one as large as the source would distort its residual.
@@ -113,6 +117,8 @@ def poisson(
         basis, u = _driven(space, f, given)
     else:
         basis, u = Lifted(space.basis, _lifting(operator, at_loads, at_fixed)), space.solve(f)
+    if exact is not None:
+        _compare(Field(method, basis, u), Field(Exact(), exact.basis, exact.coefficients))
     spectral = () if k is None else (k, f, projected.residual)
     return Solution(method, given.basis(basis), u, floating, mean, space.condition, *spectral)
 
@@ -134,6 +140,19 @@ def _lifting(operator: Operator, loads: Floats, fixed: Floats) -> Field:
     mean = _excess(zero, loads, forms.floating(operator), allowed=True)
     basis, coefficients, _ = edgewise.invert(operator, zero.minus(mean), loads, fixed)
     return Field(Exact(), basis, coefficients)
+
+
+def _compare(found: Field, exact: Field) -> None:
+    """An eigenvalue near 0 can spoil u on a mesh that looks fine."""
+    u, expected = (field.values(*exact.nodes) for field in (found, exact))
+    if (error := np.abs(u - expected).max()) > _FAR_OFF * (size := np.abs(expected).max()):
+        warnings.warn(
+            f"the solution by {found.method} is off by {error:.2g}, where the exact one reaches "
+            f"{size:.2g}. With a negative potential or σ, the eigenvalues nearest 0 must be "
+            "resolved too: refine the method, or use Exact",
+            GraphpdeWarning,
+            stacklevel=3,
+        )
 
 
 def _per_vertex(graph: MetricGraph, placed: Placed[float]) -> Floats:

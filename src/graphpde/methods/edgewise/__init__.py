@@ -5,6 +5,6 @@ ends as a link between them and a leak from either, the cells of an edge combine
 what is left is a system for the vertices.
 """
 
-from graphpde.methods.edgewise.inverse import check_regular, invert
+from graphpde.methods.edgewise.inverse import attracts, invert
 
-__all__ = ["check_regular", "invert"]
+__all__ = ["attracts", "invert"]

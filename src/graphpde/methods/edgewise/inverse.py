@@ -35,12 +35,13 @@ class Inverse(NamedTuple):
     condition: Callable[[], float]
 
 
-def check_regular(operator: Operator) -> None:
-    """Refuse an operator with an eigenvalue 0, other than a floating component's."""
-    potential = operator.potential
-    least = 0 if potential is None else potential.series[:, 0] - abs(potential.series[:, 1:]).sum(1)
-    if np.min(least) < 0 or operator.graph.sigma.min() < 0:
-        invert(operator)
+def attracts(operator: Operator) -> bool:
+    """Whether V or σ may be negative anywhere. If not, only a floating component is singular."""
+    if (potential := operator.potential) is not None:
+        least = potential.series[:, 0] - np.abs(potential.series[:, 1:]).sum(axis=1)
+        if least.min() < 0:
+            return True
+    return bool(operator.graph.sigma.min() < 0)
 
 
 def invert(
