@@ -1,0 +1,1 @@
+"""Adaptive steps for forced and nonlinear systems, by Radau collocation of high order."""
