@@ -29,6 +29,9 @@ class Complex:
     def __add__(self, other: Complex) -> Complex:
         return Complex(self.real + other.real, self.imag + other.imag)
 
+    def plus(self, other: Complex) -> Complex:
+        return Complex(self.real.plus(other.real), self.imag.plus(other.imag))
+
     def __sub__(self, other: Complex) -> Complex:
         return Complex(self.real - other.real, self.imag - other.imag)
 
@@ -36,8 +39,12 @@ class Complex:
         return Complex(-self.real, -self.imag)
 
     def __mul__(self, other: Complex) -> Complex:
+        if other.imag.registers[0].is_zero:
+            return Complex(self.real * other.real, self.imag * other.real)
         real = self.real.fma(other.real, -(self.imag * other.imag))
         return Complex(real, self.real.fma(other.imag, self.imag * other.real)).settled()
+
+    times = __mul__
 
     def __truediv__(self, other: Complex) -> Complex:
         """The divisor is scaled to about 1 first, so that its square stays in range."""

@@ -58,8 +58,9 @@ def operand(context: Any, builder: Any, value: Any, kind: Any, wanted: LanesType
     if not isinstance(kind, LanesType):
         values = [_broadcast(builder, scalar) for scalar in values]
     number = from_registers([Register(builder, vector) for vector in values], own)
+    if own.is_complex and not wanted.is_complex:
+        return _in_precision(number.real, wanted)
     if own.is_complex:
-        assert wanted.is_complex
         return Complex(_in_precision(number.real, wanted), _in_precision(number.imag, wanted))
     real = _in_precision(number, wanted)
     return Complex(real, real.filled(real.size().constant(0.0))) if wanted.is_complex else real

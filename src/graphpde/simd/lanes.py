@@ -66,6 +66,24 @@ def fma(a: Lanes, b: Lanes, c: Lanes) -> Lanes:
 
 
 @_operation
+def small_fma(a: Lanes, b: Lanes, c: Lanes) -> Lanes:
+    """A quicker `fma` for real numbers with |a b| ≤ |c|."""
+    return a.small_fma(b, c)
+
+
+@_operation
+def plus(a: Lanes, b: Lanes) -> Lanes:
+    """a + b, as a step in a long sum: a Wide result must be `settled` at its end."""
+    return a.plus(b)
+
+
+@_operation
+def times(a: Lanes, b: Lanes) -> Lanes:
+    """a b, as a factor or a term: the leading half of a Wide result may be a rounding off."""
+    return a.times(b)
+
+
+@_operation
 def choose(flag: Lanes, nonzero: Lanes, zero: Lanes) -> Lanes:
     """One of two values, lane by lane, according to the flag."""
     leading = flag.size() if isinstance(flag, Complex) else flag.registers[0]
@@ -79,7 +97,7 @@ def settled(value: Lanes) -> Lanes:
 
 
 def like(value: Lanes, example: Lanes) -> Lanes:
-    """The value in the type of the example."""
+    """The value in the type of the example: only its real part, if that is real."""
     return value
 
 
@@ -152,6 +170,11 @@ def make_complex(real: Lanes, imaginary: Lanes) -> Lanes:
 _operation(size, result=lambda _: NARROW)
 _operation(widen, lambda _: NARROW, lambda _: WIDE)
 _operation(make_complex, result=lambda kind: LanesType(kind.wide, is_complex=True))
+
+
+@_operation
+def conjugate(value: Lanes) -> Lanes:
+    return Complex(value.real, -value.imag) if isinstance(value, Complex) else value
 
 
 @_part

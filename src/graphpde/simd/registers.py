@@ -40,11 +40,15 @@ class Register:
     def __add__(self, other: Register) -> Register:
         return self._emit("fadd", other)
 
+    plus = __add__
+
     def __sub__(self, other: Register) -> Register:
         return self._emit("fsub", other)
 
     def __mul__(self, other: Register) -> Register:
         return self._emit("fmul", other)
+
+    times = __mul__
 
     def __truediv__(self, other: Register) -> Register:
         return self._emit("fdiv", other)
@@ -53,7 +57,16 @@ class Register:
         return self._emit("fneg")
 
     def fma(self, factor: Register, term: Register) -> Register:
+        if self.is_zero or factor.is_zero:
+            return term
         return self._call("fma", factor, term)
+
+    small_fma = fma
+
+    @property
+    def is_zero(self) -> bool:
+        """Known to be so while compiling, like the low part of a double that joins a Pair."""
+        return isinstance(self.value, ir.Constant) and self.value == self.constant(0.0).value
 
     def rint(self) -> Register:
         return self._call("rint")
@@ -98,7 +111,9 @@ class Register:
     def exponent(self) -> Register:
         """The power of two that `mantissa` takes out."""
         biased = self.builder.lshr(self.size()._bits(), _BITS([52] * WIDTH))
-        return Register(self.builder, self.builder.sitofp(biased, VECTOR)) - self.constant(1023.0)
+        # As the lowest bits of 2^52, since few processors convert vectors of long integers.
+        shifted = self._from_bits(self.builder.or_(biased, self.constant(2.0**52)._bits()))
+        return shifted - self.constant(2.0**52 + 1023)
 
     def inverse_scale(self) -> Register:
         """The power of two that takes x to its mantissa."""
@@ -143,25 +158,31 @@ class Pair:
         total = self.high + self.low
         return Pair(total, self.low - (total - self.high))
 
-    def _rough_product(self, other: Pair) -> Pair:
-        product = self.high * other.high
-        error = self.high.fma(other.high, -product)
-        return Pair(product, self.high.fma(other.low, self.low.fma(other.high, error)))
+    def _product_less(self, other: Pair, part: Register) -> Register:
+        """What is left of a product without a part that is nearly all of it."""
+        error = self.high.fma(other.high, -part)
+        return self.high.fma(other.low, self.low.fma(other.high, error))
 
-    def _rough_sum(self, other: Pair) -> Pair:
+    def plus(self, other: Pair) -> Pair:
+        """Not settled, like `fma`."""
         total = self.high + other.high
         part = total - self.high
         error = (self.high - (total - part)) + (other.high - part)
         return Pair(total, self.low + (error + other.low))
 
+    def times(self, other: Pair) -> Pair:
+        """Not settled, but fit to be a factor: nothing cancels in a product."""
+        product = self.high * other.high
+        return Pair(product, self._product_less(other, product))
+
     def __add__(self, other: Pair) -> Pair:
-        return self._rough_sum(other).settled()
+        return self.plus(other).settled()
 
     def __sub__(self, other: Pair) -> Pair:
         return self + -other
 
     def __mul__(self, other: Pair) -> Pair:
-        return self._rough_product(other).settled()
+        return self.times(other).settled()
 
     def __truediv__(self, other: Pair) -> Pair:
         first = self.high / other.high
@@ -173,7 +194,14 @@ class Pair:
 
     def fma(self, factor: Pair, term: Pair) -> Pair:
         """Not settled: a long sum needs that only once, at its end."""
-        return term._rough_sum(self._rough_product(factor))
+        total = term.high + self.high * factor.high
+        part = total - term.high
+        lost = term.high - (total - part)
+        return Pair(total, term.low + (self._product_less(factor, part) + lost))
+
+    def small_fma(self, factor: Pair, term: Pair) -> Pair:
+        total = term.high + self.high * factor.high
+        return Pair(total, term.low + self._product_less(factor, total - term.high))
 
     def fraction(self) -> Pair:
         return Pair(self.high.fraction(), self.low).settled()

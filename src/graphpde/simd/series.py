@@ -7,7 +7,7 @@ import numpy as np
 
 from graphpde.arrays import Floats
 from graphpde.simd.compiler import inlined
-from graphpde.simd.lanes import Lanes, fma, like, narrow
+from graphpde.simd.lanes import Lanes, fma, like, narrow, small_fma
 from graphpde.simd.memory import load, storage
 
 
@@ -27,6 +27,7 @@ def series_table(coefficients: Sequence[Fraction], wide: bool) -> Floats:
 def polynomial(x: Lanes, series: Floats, terms: int, exact: int) -> Lanes:
     """Horner's rule. Only the first `exact` terms are taken in the precision of x.
 
+    Each of those must outweigh the sum of the later ones.
     With `terms` and `exact` known when this is compiled, the loops unroll.
     """
     tail = narrow(load(series, terms - 1))
@@ -34,5 +35,5 @@ def polynomial(x: Lanes, series: Floats, terms: int, exact: int) -> Lanes:
         tail = fma(tail, narrow(x), narrow(load(series, n)))
     total = like(tail, x)
     for n in range(exact - 1, -1, -1):
-        total = fma(total, x, load(series, n))
+        total = small_fma(total, x, load(series, n))
     return total

@@ -1,7 +1,8 @@
 """Assembling, factoring and solving with Λ(k), for WIDTH values of k at once, in either precision.
 
 Eliminating vertex p, whose links a sum to the pivot d, adds a_up a_pv / d to each link u–v.
-`eliminate` and `solve` take complex links too, which is how circuits are solved.
+`eliminate` and `solve` take complex links too, which is how circuits are solved. In a Hermitian
+matrix, where a_pv is the conjugate of a_vp, the link to the later vertex is stored, and d is real.
 """
 
 from typing import NamedTuple
@@ -14,13 +15,16 @@ from graphpde.simd.compiler import inlined
 from graphpde.simd.lanes import (
     Lanes,
     choose,
+    conjugate,
     exponent,
     fma,
     is_negative,
     like,
     mantissa,
     narrow,
+    plus,
     settled,
+    times,
     widen,
 )
 from graphpde.simd.memory import item, load, storage, store
@@ -40,17 +44,26 @@ class Workspace(NamedTuple):
     values: Floats  # the stack, which is zero between factorisations; then one value never read
     factors: Floats  # four rows of a panel, divided by the pivots
     links: Floats  # for a chunk of edges: between the ends, and from each end to the ground
-    pivots: Floats  # of the latest panel
+    pivots: Floats  # of the latest panel. Real pivots say that the matrix is Hermitian
     kept: Floats  # every panel in turn, if there is to be a solve
 
 
 def allocate(
-    matrix: VertexMatrix, wide: bool, keep: bool = False, is_complex: bool = False
+    matrix: VertexMatrix,
+    wide: bool,
+    keep: bool = False,
+    is_complex: bool = False,
+    hermitian: bool = False,
 ) -> Workspace:
     stack, kept = matrix.pattern.start[-1] + 1, keep * matrix.pattern.sizes.sum()
-    sizes = stack, 4 * PANEL_WIDTH, 3 * _CHUNK, PANEL_WIDTH, kept
-    series = WIDE_SERIES if wide else NARROW_SERIES
-    return Workspace(series, *(storage(n, wide, is_complex) for n in sizes))
+    return Workspace(
+        series=WIDE_SERIES if wide else NARROW_SERIES,
+        values=storage(stack, wide, is_complex),
+        factors=storage(4 * PANEL_WIDTH, wide, is_complex),
+        links=storage(3 * _CHUNK, wide, is_complex),
+        pivots=storage(PANEL_WIDTH, wide, is_complex and not hermitian),
+        kept=storage(kept, wide, is_complex),
+    )
 
 
 @inlined
@@ -59,7 +72,7 @@ def add(values: Floats, slot: int, term: Lanes) -> None:
 
 
 @inlined
-def _tallied(tally: Tally, count: Lanes, factor: Lanes) -> Tally:
+def tallied(tally: Tally, count: Lanes, factor: Lanes) -> Tally:
     product = tally[1] * narrow(factor)
     return tally[0] + count, mantissa(product), tally[2] + exponent(product)
 
@@ -84,7 +97,7 @@ def factor(matrix: VertexMatrix, k: Lanes, workspace: Workspace) -> Tally:
         kept = eliminate(pattern, panel, workspace, kept)
         for j in range(item(pattern.first, panel + 1) - item(pattern.first, panel)):
             pivot = load(workspace.pivots, j)
-            tally = _tallied(tally, is_negative(pivot), pivot)
+            tally = tallied(tally, is_negative(pivot), pivot)
     return tally
 
 
@@ -129,7 +142,7 @@ def _compute_links(
         for end in range(2):
             delta = item(matrix.delta, 2 * edge + end)
             store(workspace.links, 3 * n + 1 + end, leak + like(delta / k, leak) if delta else leak)
-        tally = _tallied(tally, poles_below, sin)
+        tally = tallied(tally, poles_below, sin)
     return tally
 
 
@@ -147,8 +160,10 @@ def _take_factors(
 ) -> None:
     """Copy a_jp / d_p for the row j and the panel's first `terms` vertices p."""
     for p in range(terms):
-        inverse = load(workspace.values, start + p * width + p)
-        store(workspace.factors, to + p, load(workspace.values, start + row * width + p) * inverse)
+        inverse = like(load(workspace.values, start + p * width + p), load(workspace.pivots, 0))
+        link = load(workspace.values, start + row * width + p)
+        link = conjugate(link) if workspace.pivots.ndim > 1 else link
+        store(workspace.factors, to + p, times(link, inverse))
 
 
 @inlined
@@ -156,8 +171,6 @@ def _accumulate(workspace: Workspace, slot: int, row: int, factors: int, terms: 
     total = load(workspace.values, slot)
     for p in range(terms):
         total = fma(load(workspace.values, row + p), load(workspace.factors, factors + p), total)
-    total = settled(total)
-    store(workspace.values, slot, total)
     return total
 
 
@@ -168,23 +181,27 @@ def _eliminate(
     """Complete a panel's own columns, leaving 1/d on its diagonal, then pass its links on."""
     for j in range(width):
         _take_factors(workspace, start, width, j, j, 0)
-        pivot = like(0.0, load(workspace.values, start))
+        pivot = like(0.0, load(workspace.pivots, 0))
         for i in range(j + 1, height):
             row = start + i * width
-            pivot += _accumulate(workspace, row + j, row, 0, j)
+            link = settled(_accumulate(workspace, row + j, row, 0, j))
+            store(workspace.values, row + j, link)
+            pivot = plus(pivot, like(link, pivot))
+        pivot = settled(pivot)
         pivot = choose(pivot, pivot, _LEAST_PIVOT)
         store(workspace.values, start + j * width + j, 1.0 / pivot)
         store(workspace.pivots, j, pivot)
 
     j = width
     while j < height - 1:
-        columns = 4 if width > 1 and j + 4 < height else 1
+        columns = 4 if workspace.series.ndim == 2 and width > 1 and j + 4 < height else 1
         for n in range(columns):
             _take_factors(workspace, start, width, j + n, width, n * PANEL_WIDTH)
             place = _place(pattern, top + j + n)
             for i in range(j + n + 1, j + 4 if columns == 4 else height):
                 slot = _slot(pattern, place, i)
-                _accumulate(workspace, slot, start + i * width, n * PANEL_WIDTH, width)
+                link = _accumulate(workspace, slot, start + i * width, n * PANEL_WIDTH, width)
+                store(workspace.values, slot, link)
         if columns == 4:
             _update_four(pattern, top, j, start, width, height, workspace)
         j += columns
@@ -208,21 +225,24 @@ def _update_four(
     place_a, place_b = _place(pattern, top + j), _place(pattern, top + j + 1)
     place_c, place_d = _place(pattern, top + j + 2), _place(pattern, top + j + 3)
     for i in range(j + 4, height):
-        a = b = c = d = like(0.0, load(workspace.values, start))
+        slot_a, slot_b = _slot(pattern, place_a, i), _slot(pattern, place_b, i)
+        slot_c, slot_d = _slot(pattern, place_c, i), _slot(pattern, place_d, i)
+        a, b = load(workspace.values, slot_a), load(workspace.values, slot_b)
+        c, d = load(workspace.values, slot_c), load(workspace.values, slot_d)
         for p in range(width):
             link = load(workspace.values, start + i * width + p)
             a = fma(link, load(workspace.factors, p), a)
             b = fma(link, load(workspace.factors, p + PANEL_WIDTH), b)
             c = fma(link, load(workspace.factors, p + 2 * PANEL_WIDTH), c)
             d = fma(link, load(workspace.factors, p + 3 * PANEL_WIDTH), d)
-        add(workspace.values, _slot(pattern, place_a, i), a)
-        add(workspace.values, _slot(pattern, place_b, i), b)
-        add(workspace.values, _slot(pattern, place_c, i), c)
-        add(workspace.values, _slot(pattern, place_d, i), d)
+        store(workspace.values, slot_a, a)
+        store(workspace.values, slot_b, b)
+        store(workspace.values, slot_c, c)
+        store(workspace.values, slot_d, d)
 
 
 @inlined
-def solve(pattern: Pattern, kept: Floats, u: Floats) -> None:
+def solve(pattern: Pattern, kept: Floats, u: Floats, hermitian: bool = False) -> None:
     """Replace u, one value per vertex and then one for the ground, by Λ⁻¹ u."""
     panels, start = len(pattern.first) - 1, 0
     for panel in range(panels):
@@ -237,9 +257,9 @@ def solve(pattern: Pattern, kept: Floats, u: Floats) -> None:
         _, top, width, height = _extent(pattern, panel)
         start -= width * height
         if width == 1 and height == _TREE_HEIGHT:
-            _substitute(pattern, kept, u, start, top, 1, _TREE_HEIGHT)
+            _substitute(pattern, kept, u, start, top, 1, _TREE_HEIGHT, hermitian)
         else:
-            _substitute(pattern, kept, u, start, top, width, height)
+            _substitute(pattern, kept, u, start, top, width, height, hermitian)
 
 
 @inlined
@@ -255,12 +275,20 @@ def _pass_on(
 
 @inlined
 def _substitute(
-    pattern: Pattern, kept: Floats, u: Floats, start: int, top: int, width: int, height: int
+    pattern: Pattern,
+    kept: Floats,
+    u: Floats,
+    start: int,
+    top: int,
+    width: int,
+    height: int,
+    hermitian: bool,
 ) -> None:
     """Find a panel's values from those of the later vertices."""
     for j in range(width - 1, -1, -1):
         total = load(u, item(pattern.rows, top + j))
         for i in range(j + 1, height - 1):
             link = load(kept, start + i * width + j)
+            link = conjugate(link) if hermitian else link
             total = fma(link, load(u, item(pattern.rows, top + i)), total)
         store(u, item(pattern.rows, top + j), total * load(kept, start + j * width + j))
