@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from math import ceil
 
@@ -13,7 +13,7 @@ from graphpde.errors import InputError, SolverError
 from graphpde.stepping.forced import growth
 from graphpde.stepping.forced.equation import Equation
 from graphpde.stepping.forced.radau import Radau
-from graphpde.stepping.forced.shifted import Shifted, Solve
+from graphpde.stepping.forced.shifted import shifted
 from graphpde.stepping.forced.step import ROUNDING, State, Step, largest
 
 FINEST = 1e-13  # the least tolerance that rounding lets a step meet
@@ -78,11 +78,13 @@ class Stepper:
         self.times, self.tolerance, self.end = times, tolerance, float(times[-1])
         self.longest = min(longest, self.end / _FEWEST_STEPS)
         self.taken, self.longest_taken, self.worst, self.peak = 0, 0.0, 0.0, 0.0
-        self._wanted, self._shifted = self.longest, Shifted(equation)
+        self._wanted, self._is_real = self.longest, not np.iscomplexobj(state.u)
+        self._poles = scheme.diagonalised(self._is_real)[0]
+        self._shifted = shifted(equation, len(self._poles), self._is_real)
         self._lowest = growth.lowest_eigenvalue(equation, self.end or 1)
-        self._factorised: tuple[float, Solve] | None = None
+        self._factorised = 0.0  # the length of step that the factors are for
         self._slope: Complexes | None = None  # F′ at the start of the step
-        self._frozen: Floats | None = None  # F′ as the factors have it
+        self._frozen: Floats | float = 0.0  # F′ as the factors have it
         weights = equation.points.weights
         self._extent = np.minimum(1, weights / weights.mean())[:, None] if len(weights) else 1
 
@@ -187,16 +189,12 @@ class Stepper:
         slow = largest(points.sample(step.slow_part(errors)))
         return max(excess * 0.1, slow / allowed), max(slow, fast)
 
-    def _solver(self, dt: float) -> Solve:
-        is_real = not np.iscomplexobj(self.state.u)
-        is_stale = is_real and self._lag(dt) > _GOOD_CONTRACTION
-        if is_stale or not (self._factorised and abs(self._factorised[0] / dt - 1) < 1e-6):
-            self._factorised = None  # frees the old factors first
-            if is_real and self._slope is not None:
-                self._frozen = self._shifted.usable(self._slope)
-            shifts = self.equation.shift(self.scheme.diagonalised(is_real)[0] / dt)
-            self._factorised = dt, self._shifted.factorised(shifts, self._frozen)
-        return self._factorised[1]
+    def _solver(self, dt: float) -> Callable[[Complexes], Complexes]:
+        slope = self._slope if self._is_real else None
+        if abs(self._factorised / dt - 1) > 1e-9 or (slope is not None and self._lag(dt) > 0.02):
+            self._frozen = self._shifted.factorise(self.equation.shift(self._poles / dt), slope)
+            self._factorised = dt
+        return self._shifted.solve
 
     def _slope_at(self, t: float) -> Complexes | None:
         points = self.equation.points
@@ -219,7 +217,7 @@ class Stepper:
         """The share of a disturbance that a round misses, for the F′ that the factors lack."""
         if self._slope is None:
             return 0.0
-        frozen = 0 if self._frozen is None else self._frozen
+        frozen = self._frozen
         inertia = abs(self.equation.shift(1.2 * self.scheme.stages / dt) - self.equation.gamma)
         return largest((self._slope - frozen) / (inertia + np.maximum(-frozen, 0)))
 

@@ -7,6 +7,7 @@ all the stiffness of K. If F is real, its slope at the start of some earlier ste
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -15,7 +16,6 @@ import numpy as np
 from graphpde.arrays import Complexes, Floats
 from graphpde.stepping.forced.equation import Equation, sampled
 from graphpde.stepping.forced.radau import Radau
-from graphpde.stepping.forced.shifted import Solve
 
 ROUNDING = 4e-15
 _MOST_ROUNDS = 24
@@ -43,7 +43,7 @@ class Step:
         t: float,
         dt: float,
         window: tuple[float, float],
-        solve: Solve,
+        solve: Callable[[Complexes], Complexes],
     ) -> None:
         self.equation, self.scheme, self.start, self.solve = equation, scheme, start, solve
         self.t, self.dt, self.window = t, dt, window
