@@ -1,24 +1,21 @@
-"""The eigenvectors of a symmetric operator with |eigenvalue| > 1, when their number is known."""
-
-from collections.abc import Callable
+"""The eigenvectors of a Hermitian operator with |eigenvalue| > 1, when their number is known."""
 
 import numpy as np
 from scipy import linalg
-from scipy.sparse.linalg import ArpackError, ArpackNoConvergence, LinearOperator, eigsh
+from scipy.sparse.linalg import ArpackError, ArpackNoConvergence, LinearOperator, eigs, eigsh
 
 from graphpde.arrays import Floats
 
-Operator = Callable[[Floats], Floats]
 _CONVERGED = 1e-10
 
 
-def dominant_subspace(operator: Operator, size: int, count: int, clustered: bool) -> Floats:
+def dominant_subspace(operator: LinearOperator, count: int, clustered: bool) -> Floats:
     """Orthonormal columns: `count` of them, unless the operator has another number.
 
     Lanczos sees one copy of a multiple eigenvalue, and more only by the luck of rounding. So it
     runs again, orthogonally to what it has found, until the count is met.
     """
-    if size <= max(150, 3 * count):
+    if (size := operator.shape[0]) <= max(150, 3 * count):
         values, vectors = linalg.eigh(operator(np.eye(size)))
         return vectors[:, np.abs(values) > 1]
     random = np.random.default_rng(0)
@@ -33,42 +30,52 @@ def dominant_subspace(operator: Operator, size: int, count: int, clustered: bool
     return found
 
 
-def some_copies(operator: Operator, size: int, count: int) -> Floats | None:
+def some_copies(operator: LinearOperator, count: int) -> Floats | None:
     """So many orthonormal eigenvectors, if all those beyond ±1 share one eigenvalue; else None.
 
     A random vector converges only then. That shows nothing if the eigenvalue is so large that it
     drowns the others, or so near ±1 that it may lie on either side.
     """
-    start = np.random.default_rng(0).standard_normal((size, count))
+    start = np.random.default_rng(0).standard_normal((operator.shape[0], count))
     values, vectors = _block_iteration(operator, start)
     if len(values) < count or np.ptp(values) > _CONVERGED * abs(values[0]):
         return None
     return vectors if 1.01 < abs(values[0]) < 50 else None
 
 
-def _block_iteration(operator: Operator, image: Floats) -> tuple[Floats, Floats]:
+def _block_iteration(operator: LinearOperator, image: Floats) -> tuple[Floats, Floats]:
     """The eigenpairs that converge in a few steps, as all do in a cluster that stands alone."""
     for _ in range(3):
         image = operator(image)
     block = linalg.qr(image, mode="economic")[0]
     image = operator(block)
-    values, rotation = linalg.eigh(block.T @ image)
+    values, rotation = linalg.eigh(block.conj().T @ image)
     vectors = block @ rotation
     residuals = np.linalg.norm(image @ rotation - vectors * values, axis=0)
     kept = (np.abs(values) > 1) & (residuals <= _CONVERGED * np.abs(values))
     return values[kept], vectors[:, kept]
 
 
-def _lanczos(operator: Operator, known: Floats, count: int, random: np.random.Generator) -> Floats:
+def _lanczos(
+    operator: LinearOperator, known: Floats, count: int, random: np.random.Generator
+) -> Floats:
     def deflated(y: Floats) -> Floats:
-        return y - known @ (known.T @ y)
+        return y - known @ (dual @ y)
 
-    size = len(known)
-    rest = LinearOperator((size, size), lambda y: deflated(operator(deflated(y))), dtype=float)
+    size, dual = len(known), known.conj().T
+    rest = LinearOperator(
+        (size, size), lambda y: deflated(operator(deflated(y))), dtype=operator.dtype
+    )
+    is_complex = np.issubdtype(operator.dtype, np.complexfloating)
+    arpack = eigs if is_complex else eigsh
     try:
-        values, vectors = eigsh(rest, count, ncv=2 * count + 16, maxiter=100, tol=1e-13, rng=random)
+        values, vectors = arpack(
+            rest, count, ncv=2 * count + 16, maxiter=100, tol=1e-13, rng=random
+        )
     except ArpackNoConvergence as partial:
         values, vectors = partial.eigenvalues, partial.eigenvectors
     except ArpackError:  # too few distinct eigenvalues to restart with: ask for fewer
         return _lanczos(operator, known, count // 2, random) if count > 1 else known[:, :0]
-    return vectors[:, np.abs(values) > 1]
+    vectors = vectors[:, np.abs(values) > 1]
+    # For complex numbers ARPACK has only Arnoldi, whose copies of an eigenvalue are not orthogonal.
+    return linalg.orth(vectors, rcond=1e-2) if is_complex and vectors.size else vectors

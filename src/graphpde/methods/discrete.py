@@ -7,18 +7,16 @@ from functools import cached_property
 
 import numpy as np
 
-from graphpde.algebra.slicing import eigenpairs_between
 from graphpde.algebra.system import RefinedLU, System
 from graphpde.arrays import Floats, Ints
 from graphpde.errors import GraphpdeWarning, InputError
 from graphpde.methods.drive import Drive
 from graphpde.methods.forms import AtVertices, MeshBasis
 from graphpde.methods.interface import Eigenpairs
+from graphpde.methods.levels import Levels
 from graphpde.methods.operator import Operator
 from graphpde.methods.quadrature import Quadrature
 from graphpde.stepping.scales import TimeScales, matching_steps
-
-_SAME_K = 1e-11  # relative distance within which computed wavenumbers count as one
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,21 +53,11 @@ class DiscreteSpace:
     @cached_property
     def floor(self) -> float:
         """A number below every eigenvalue."""
-        depth = self._spacing**2 / np.e
-        while self.system.count_below(self._bottom - depth):
-            depth *= 4
-        return self._bottom - depth
-
-    @cached_property
-    def _bottom(self) -> float:
-        """The lowest mean of the potential over a cell."""
-        potential = self.operator.potential
-        return 0.0 if potential is None else float(potential.project(self.basis.mesh, 0).min())
+        return self._levels.floor
 
     @property
-    def _spacing(self) -> float:
-        """The mean distance between wavenumbers, by Weyl's law."""
-        return float(np.pi / self.basis.graph.travel_times.sum())
+    def _levels(self) -> Levels:
+        return Levels(self.operator, self.basis, self.system, bool(self.unstable))
 
     def condition(self) -> float:
         return self.system.condition()
@@ -99,23 +87,4 @@ class DiscreteSpace:
         return TimeScales(steps[ordinary].min(), steps.min(), crossing, self.second_order, self.dt)
 
     def eigenpairs(self, modes: int | None, k_range: tuple[float, float] | None) -> Eigenpairs:
-        if modes is None and k_range is None:
-            raise InputError("give modes or k_range")
-        spacing = np.pi / self.basis.graph.travel_times.sum()
-        # Just below zero, since an unpenalised element can have a zero on the diagonal.
-        negatives = self.system.count_below(-(spacing**2)) if self.unstable else 0
-        available = self.system.size - negatives
-        if (modes := modes or available) > available:
-            raise InputError(
-                f"modes = {modes}, but this discretisation has only {available}: use a smaller h"
-            )
-        low, high = k_range or (0, np.inf)
-        found = eigenpairs_between(self.system, spacing, negatives, (low, high), modes)
-        k = np.sqrt(found.eigenvalues)
-        margin = _SAME_K * k
-        copies = np.searchsorted(k, k + margin, "right") - np.searchsorted(k, k - margin)
-        start, stop = np.searchsorted(k, [low, high])
-        kept = np.arange(start, min(stop, modes - found.first))
-        vectors = np.asfortranarray(found.vectors[kept])
-        k, mode = k[kept], found.first + kept
-        return Eigenpairs(self.basis, vectors, k**2, k, mode, copies[kept], negatives)
+        return self._levels.eigenpairs(modes, k_range)

@@ -74,7 +74,7 @@ class Lobatto:
             operator,
             replace(basis, extension=extension),
             *forms.assemble(extension, constants, potential),
-            volumes=np.bincount(node, rule.volumes)[free],
+            volumes=np.bincount(node, rule.volumes)[free].astype(float),
             degrees=degrees,
             integrate=lambda: Quadrature.at_nodes(rule, node, extension, free),
         )
