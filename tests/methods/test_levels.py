@@ -9,6 +9,8 @@ from scipy.optimize import brentq
 from scipy.special import mathieu_a, mathieu_b
 
 import graphpde as gp
+from graphpde.functions.mesh import Mesh, cell_counts
+from graphpde.methods.lobatto import Lobatto
 
 FINE = gp.DG(0.2, 9)
 MESHES = [gp.FD(0.05), gp.FD(0.05, "two_point"), gp.FD(0.05, "three_point"), gp.DG(0.3, 3)]
@@ -19,6 +21,7 @@ ORDERS = [
     (lambda h: gp.DG(h / 5, 1), 2),
     (lambda h: gp.DG(h / 2, 2), 4),
     (lambda h: gp.DG(h, 3), 6),
+    (lambda h: Lobatto(Mesh.uniform(RING, cell_counts(RING, h / 2)), 2), 4),
 ]
 RING = gp.MetricGraph.from_edges([("v", "v", 2.0)], speed=1.5, weight=0.7, conditions={"v": -4.0})
 THETA = gp.MetricGraph.from_edges(

@@ -158,10 +158,11 @@ def adjoint(matrix: sparse.csr_array) -> sparse.csc_array:
 
 def factorise(matrix: sparse.sparray, pivoting: float) -> SuperLU:
     """LU for a symmetric pattern. Rows swap only for a pivot below `pivoting` × its column."""
+    matrix = sparse.csc_array(matrix)  # rebinding frees a temporary before the factors grow
     try:
         # Chains of cells have no dense blocks for supernodes to gain from.
         return splu(
-            sparse.csc_array(matrix),
+            matrix,
             permc_spec="MMD_AT_PLUS_A",
             diag_pivot_thresh=pivoting,
             relax=1,
