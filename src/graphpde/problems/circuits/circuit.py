@@ -59,8 +59,9 @@ class Circuit:
             given["inductance"] = 1 / (graph.weight * graph.speed**2)
             given["capacitance"] = graph.weight
         elif graph.delta.any():
+            vertex = graph.vertices[np.flatnonzero(graph.delta)[0]]
             raise InputError(
-                f"vertex {graph.vertices[graph.delta.argmax()]!r} has a delta condition, which "
+                f"vertex {vertex!r} has a delta condition, which "
                 "belongs to the graph's own wave equation: in a circuit with constants, make the "
                 "vertex Kirchhoff and give it a shunt"
             )

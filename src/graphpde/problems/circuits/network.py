@@ -48,6 +48,9 @@ class NetworkSolver(Protocol):
     """
 
     @property
+    def wiring(self) -> Wiring: ...
+
+    @property
     def dofs(self) -> int:
         """The size of the linear system."""
 

@@ -12,19 +12,13 @@ from typing import NamedTuple
 import numpy as np
 
 from graphpde.arrays import Complexes, Floats, Ints
+from graphpde.secular.driven.assembly import Buffers, compute_kinds, compute_links, factor
 from graphpde.secular.driven.layout import Layout
 from graphpde.secular.driven.lines import Lines
 from graphpde.secular.driven.links import (
-    damping,
-    exponential_series,
-    half_turns,
-    hyperbolic,
-    propagation,
     value_at,
-    widened,
 )
-from graphpde.secular.matrix.elimination import Workspace, add, allocate, eliminate, solve
-from graphpde.secular.matrix.phases import half_angle
+from graphpde.secular.matrix.elimination import add, solve
 from graphpde.simd.compiler import inlined, kernel
 from graphpde.simd.lanes import (
     Lanes,
@@ -33,28 +27,12 @@ from graphpde.simd.lanes import (
     larger,
     like,
     make_complex,
-    real_part,
     size,
 )
-from graphpde.simd.memory import item, load, storage, store
+from graphpde.simd.memory import item, load, store
 
-_CHUNK = 16  # lines that pass through each stage together, so that their long chains overlap
 _NO_FLOW = 1e-40  # times a link and u; rounding in double-double leaves far less in a dead end
 _UNDERFLOW = 1e-290  # values below this have no relative accuracy to keep
-
-
-class Buffers(NamedTuple):
-    """One thread's memory, in one precision."""
-
-    factorisation: Workspace
-    exp_series: Floats
-    epsilon: float
-    stages: Floats  # for a chunk of lines: the damping, and sin and cos of half the phase
-    rates: Floats  # per kind of line, always Wide: Re γ, and Im γ / π
-    admittances: np.ndarray  # per kind of line: γ/Z and Y/γ
-    links: np.ndarray  # per line: its link and its leak
-    u: np.ndarray  # per node
-    correction: np.ndarray
 
 
 class Request(NamedTuple):
@@ -68,27 +46,14 @@ class Request(NamedTuple):
     measures: Floats  # (3 × batches, WIDTH): the local error, the overall error, the steepness
 
 
-def buffers(layout: Layout, wide: bool) -> Buffers:
-    kinds = len(layout.examples)
-    sizes = 2 * kinds, 2 * len(layout.lengths), layout.size, layout.size
-    return Buffers(
-        allocate(layout.matrix, wide, keep=True, is_complex=True),
-        exponential_series(wide),
-        2.0 ** (-103 if wide else -52),
-        storage(4 * _CHUNK, wide),
-        storage(2 * kinds, wide=True),
-        *(storage(n, wide, is_complex=True) for n in sizes),
-    )
-
-
 @inlined
 def _respond(layout: Layout, task: Request, memory: Buffers) -> None:
     batches = len(task.s)
     for batch in range(batches):
         s = like(load(task.s, batch), load(memory.u, 0))
-        _compute_kinds(layout, task, batch, s, memory)
-        steepness = _compute_links(layout, memory)
-        _factor(layout, task, batch, s, memory)
+        compute_kinds(layout, task.lines, batch, batches, s, memory)
+        steepness = compute_links(layout, memory, np.inf)
+        factor(layout, task.lines, batch, batches, s, memory)
         local = overall = size(s) * 0.0
         for case in range(len(task.drive)):
             _apply_drive(layout, task, batch, case, memory)
@@ -111,69 +76,6 @@ def narrow_response(layout: Layout, task: Request, memory: Buffers) -> None:
 @kernel
 def wide_response(layout: Layout, task: Request, memory: Buffers) -> None:
     _respond(layout, task, memory)
-
-
-@inlined
-def _compute_kinds(layout: Layout, task: Request, batch: int, s: Lanes, memory: Buffers) -> None:
-    """What lines with the same constants share."""
-    wide_s = widened(s)
-    for kind in range(len(layout.examples)):
-        edge = item(layout.examples, kind)
-        series = value_at(task.lines.series, edge, batch, len(task.s), wide_s)
-        parallel = value_at(task.lines.parallel, edge, batch, len(task.s), wide_s)
-        gamma = propagation(series, parallel)
-        store(memory.rates, 2 * kind, real_part(gamma))
-        store(memory.rates, 2 * kind + 1, half_turns(gamma))
-        store(memory.admittances, 2 * kind, like(gamma, s) / like(series, s))
-        store(memory.admittances, 2 * kind + 1, like(parallel, s) / like(gamma, s))
-
-
-@inlined
-def _compute_links(layout: Layout, memory: Buffers) -> Lanes:
-    """Return the largest |θ / sinh θ| of a wave, or 1 if that is more."""
-    stages, edges = memory.stages, len(layout.lengths)
-    steepness = like(1.0, size(load(stages, 0)))
-    for first in range(0, edges, _CHUNK):
-        count = min(_CHUNK, edges - first)
-        for n in range(count):
-            rate = like(load(memory.rates, 2 * item(layout.kind, first + n)), load(stages, 0))
-            left, lost = damping(rate * item(layout.lengths, first + n), memory.exp_series)
-            store(stages, 4 * n, left)
-            store(stages, 4 * n + 1, lost)
-        for n in range(count):
-            rate = load(memory.rates, 2 * item(layout.kind, first + n) + 1)
-            turns = rate * item(layout.lengths, first + n)
-            _, sin, cos = half_angle(turns, memory.factorisation.series)
-            store(stages, 4 * n + 2, sin)
-            store(stages, 4 * n + 3, cos)
-        for n in range(count):
-            left, lost = load(stages, 4 * n), load(stages, 4 * n + 1)
-            csch, tanh = hyperbolic(left, lost, load(stages, 4 * n + 2), load(stages, 4 * n + 3))
-            edge, kind = first + n, item(layout.kind, first + n)
-            store(memory.links, 2 * edge, load(memory.admittances, 2 * kind) * csch)
-            store(memory.links, 2 * edge + 1, load(memory.admittances, 2 * kind + 1) * tanh)
-            phase = size(load(memory.rates, 2 * kind + 1)) * (np.pi * item(layout.lengths, edge))
-            steepness = larger(steepness, phase * size(csch))
-    return steepness
-
-
-@inlined
-def _factor(layout: Layout, task: Request, batch: int, s: Lanes, memory: Buffers) -> None:
-    matrix, values = layout.matrix, memory.factorisation.values
-    edge = shunt = kept = 0
-    for panel in range(len(matrix.edge_stop)):
-        while edge < item(matrix.edge_stop, panel):
-            add(values, item(matrix.slots, 3 * edge), load(memory.links, 2 * edge))
-            for end in 1, 2:
-                add(values, item(matrix.slots, 3 * edge + end), load(memory.links, 2 * edge + 1))
-            edge += 1
-        while shunt < item(layout.shunt_stop, panel):
-            admittance = value_at(
-                task.lines.shunts, item(layout.shunts, 3 * shunt), batch, len(task.s), s
-            )
-            add(values, item(layout.shunts, 3 * shunt + 2), admittance)
-            shunt += 1
-        kept = eliminate(matrix.pattern, panel, memory.factorisation, kept)
 
 
 @inlined

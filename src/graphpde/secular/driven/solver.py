@@ -13,8 +13,10 @@ import numpy as np
 
 from graphpde import limits
 from graphpde.arrays import Complexes, Floats, Ints, Mask
+from graphpde.secular.driven.assembly import Buffers, buffers
+from graphpde.secular.driven.determinant import Determinants, narrow_determinant, wide_determinant
 from graphpde.secular.driven.existence import beside, check_accurate, check_bounded, grows
-from graphpde.secular.driven.kernel import Buffers, Request, buffers, narrow_response, wide_response
+from graphpde.secular.driven.kernel import Request, narrow_response, wide_response
 from graphpde.secular.driven.layout import Layout, lay_out
 from graphpde.secular.driven.lines import ZERO, Wiring, off_zero
 from graphpde.secular.driven.pivoted import pivoted_solve
@@ -118,6 +120,24 @@ class LineSolver:
         in_threads(work, pieces(len(lanes), max(cost, PIECE * WIDTH * values / _PIECE_VALUES)))
         ends = ends.reshape(cases, 4, len(edges), lanes.size)[..., : len(s)]
         return Estimate(np.moveaxis(ends, -1, 0), *measures.reshape(3, lanes.size)[:, : len(s)])
+
+    def log_determinant(self, s: Complexes, wide: bool) -> Complexes:
+        """log f, up to whole turns, where f = det(the nodal matrix) Π (Z sinh θ / γ)."""
+        layout, lanes = self._layout, batched(s)
+        mantissas, powers = np.empty_like(lanes), np.empty(lanes.shape)
+
+        def work(piece: slice) -> None:
+            lines = self.wiring.lines(lanes[piece].ravel())
+            task = Determinants(lanes[piece], lines, mantissas[piece], powers[piece])
+            memory = buffers(layout, wide, keep=False)
+            (wide_determinant if wide else narrow_determinant)(layout, task, memory)
+
+        cost = _COMPLEX_COST * WIDTH * layout.matrix.operations
+        values = self.wiring.table_rows
+        in_threads(work, pieces(len(lanes), max(cost, PIECE * WIDTH * values / _PIECE_VALUES)))
+        with np.errstate(all="ignore"):
+            logarithms = np.log(abs(mantissas)) + np.log(2) * powers + 1j * np.angle(mantissas)
+        return logarithms.ravel()[: len(s)]
 
     @cached_property
     def _layout(self) -> Layout:

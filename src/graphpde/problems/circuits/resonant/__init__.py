@@ -1,0 +1,1 @@
+"""What resonances need beyond the search: a fit circuit, formulas without poles, and shapes."""

@@ -1,0 +1,144 @@
+"""The resonances of the exact lines, and their shapes.
+
+A line that ends in its own admittance carries a wave away for good, and its length changes no
+resonance. But far to the left it would hide f behind e^(2 |Re θ|) of cancellation, and a mismatch
+of one rounding would add resonances that are not there. So such leads are cut short.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from graphpde.arrays import Complexes, Floats, Ints
+from graphpde.problems.circuits.resonant.peaks import peak_values
+from graphpde.problems.circuits.resonant.unforced import free_motions, in_batches, numbered_graph
+from graphpde.secular.driven.interior import along_lines
+from graphpde.secular.driven.lines import Lines, Wiring, propagation
+from graphpde.secular.driven.solver import LineSolver
+
+_MATCHED = 4e-15  # y² Z and Y agree to this
+_STUB = 0.1  # the |θ| that a lead keeps
+
+
+@dataclass(frozen=True, eq=False)
+class UnforcedLines:
+    """A shape's coefficients are u(0), u(l), j(0) and j(l) for every line."""
+
+    wiring: Wiring
+    leads: list[tuple[int, int, int]]  # a line, its inner and its outer vertex; outermost first
+    lengths: Floats
+
+    @classmethod
+    def of(cls, wiring: Wiring, s: Complexes) -> UnforcedLines:
+        """The leads are those that are matched at all of these s."""
+        z, y, shunts = wiring.elements(s)
+        leads, lengths = _leads(wiring, y / z, shunts), wiring.graph.lengths.copy()
+        line = [line for line, _, _ in leads]
+        lengths[line] /= np.maximum(abs(propagation(z, y)[:, line]).max(axis=0) / _STUB, 1)
+        return cls(wiring, leads, lengths)
+
+    def logarithm(self, s: Complexes, wide: bool) -> Complexes:
+        return self._solver.log_determinant(s, wide)
+
+    def shapes(self, s: Complexes, rank: Ints) -> Complexes:
+        count = len(self.lengths)
+        shapes = np.empty((len(s), 4, count), complex)
+        for part in in_batches(len(s), 2 * count):
+            halves, ends = free_motions(self._tapped, s[part], rank[part]), shapes[part]
+            ends[:, ::2], ends[:, 1::2] = halves[:, ::2, :count], halves[:, 1::2, count:]
+            self._restore_leads(s[part], ends)
+            ends /= self._peaks(s[part], ends)[:, None, None]
+        return shapes.reshape(len(s), 4 * count)
+
+    def evaluate(self, s: Complexes, shapes: Complexes, edge: Ints, x: Floats) -> Complexes:
+        ends, every = shapes.reshape(len(s), 1, 4, -1), np.arange(len(self.lengths))
+        return along_lines(self.wiring, s, ends, every, edge, x, flow=False)[:, 0]
+
+    @cached_property
+    def _solver(self) -> LineSolver:
+        graph = (
+            replace(self.wiring.graph, lengths=self.lengths) if self.leads else self.wiring.graph
+        )
+        return LineSolver(replace(self.wiring, graph=graph))
+
+    @cached_property
+    def _tapped(self) -> LineSolver:
+        """Every line cut in two and driven there, since a mode may vanish at all the vertices."""
+        graph, count = self.wiring.graph, len(self.lengths)
+        taps, line = len(graph.vertices) + np.arange(count), np.tile(np.arange(count), 2)
+        # The second part is the smaller, so that the two add up to the length exactly.
+        first = self.lengths * np.random.default_rng(0).uniform(0.55, 0.75, count)
+        halves = numbered_graph(
+            np.append(graph.source, taps),
+            np.append(taps, graph.target),
+            np.append(first, self.lengths - first),
+            np.pad(graph.dirichlet, (0, count)),
+        )
+
+        def lines(s: Complexes) -> Lines:
+            series, parallel, shunts = self.wiring.lines(s)
+            return Lines(series.of(line), parallel.of(line), shunts)
+
+        driven = np.flatnonzero(~halves.dirichlet)
+        return LineSolver(Wiring(halves, self.wiring.shunted, driven, lines))
+
+    def _restore_leads(self, s: Complexes, ends: Complexes) -> None:
+        """Give the leads their lengths back: along one, j = y u and u = e^(−Z y x)."""
+        graph, (z, _, y) = self.wiring.graph, self.wiring.elements(s)
+        u = np.zeros_like(y)
+        u[:, graph.source], u[:, graph.target] = ends[:, 0], ends[:, 1]
+        for _, inner, outer in self.leads:
+            y[:, inner] += y[:, outer]
+        for line, inner, outer in reversed(self.leads):
+            u[:, outer] = u[:, inner] * np.exp(-z[:, line] * y[:, outer])
+            ends[:, :2, line] = u[:, [graph.source[line], graph.target[line]]]
+            outwards = 1 if graph.target[line] == outer else -1
+            ends[:, 2:, line] = outwards * y[:, outer, None] * ends[:, :2, line]
+
+    def _peaks(self, s: Complexes, ends: Complexes) -> Complexes:
+        """|u|² is a convex function and a cosine, so it peaks within a period of a line's end."""
+        z, y, _ = self.wiring.elements(s)
+        theta = propagation(z, y)
+        # From either end, u = even cosh(θ t) + odd sinh(θ t), with t from 0 to 1.
+        even = np.hstack([ends[:, 0], ends[:, 1]])
+        odd = np.hstack([-ends[:, 2] * z / theta, ends[:, 3] * z / theta])
+        parts = np.maximum(np.maximum(abs(theta.imag) / np.pi, theta.real / 3), 2)
+        theta = np.tile(theta / parts, 2)
+        rising, falling = abs(even + odd) / 2, abs(even - odd) / 2
+        bound = np.maximum(
+            rising + falling, rising * np.exp(theta.real) + falling * np.exp(-theta.real)
+        )
+        shape, end = np.nonzero(bound >= 0.999 * abs(even).max(axis=1, keepdims=True))
+
+        def u(stretch: Ints, t: Floats) -> Complexes:
+            at = shape[stretch, None], end[stretch, None]
+            return even[at] * np.cosh(theta[at] * t) + odd[at] * np.sinh(theta[at] * t)
+
+        return peak_values(u, shape, len(s))
+
+
+def _leads(wiring: Wiring, squares: Complexes, shunts: Complexes) -> list[tuple[int, int, int]]:
+    """The lines whose far end sees just their own admittance, of which `squares` is the square."""
+    graph, leads = wiring.graph, []
+    degree, ends = graph.degree.copy(), np.append(graph.source, graph.target)
+    line_sum = np.zeros(len(degree), np.int64)  # at a leaf, this is its line
+    np.add.at(line_sum, ends, np.tile(np.arange(len(graph.edges)), 2))
+    waiting = np.flatnonzero((degree == 1) & shunts.any(axis=0)).tolist()
+    while waiting:
+        outer = waiting.pop()
+        if degree[outer] != 1 or graph.dirichlet[outer]:
+            continue
+        line, load = int(line_sum[outer]), shunts[:, outer]
+        with np.errstate(all="ignore"):
+            if not (abs(load**2 / squares[:, line] - 1) < _MATCHED).all():
+                continue
+        inner = int(graph.source[line] + graph.target[line]) - outer
+        leads.append((line, inner, outer))
+        shunts[:, inner] += load
+        line_sum[inner] -= line
+        degree[[inner, outer]] -= 1
+        waiting.append(inner)
+    return leads
