@@ -24,9 +24,9 @@ _PUBLIC = {
         "tree",
     ],
     "readers": ["read_graph"],
-    "secular": ["count_below", "rcond"],
+    "secular": ["rcond"],
     "methods": ["DG", "Exact", "FD", "Spectral"],
-    "problems": ["evolve", "poisson", "schrodinger", "spectrum"],
+    "problems": ["count_below", "evolve", "poisson", "schrodinger", "spectrum"],
     "problems.circuits": ["Circuit", "resonances", "response", "scattering", "transient"],
     "plots": ["plot"],
 }

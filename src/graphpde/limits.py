@@ -27,6 +27,7 @@ MODE_NUMBER = Limit(10**13, "as a mode number")  # there, modes are a few roundi
 UNKNOWNS = Limit(50_000_000, "unknowns")
 VALUES = Limit(500_000_000, "stored values")
 CELLS = Limit(4_000_000, "cells")  # about 6 GB
+PIECES = Limit(2_000_000, "pieces of edges")  # about 3 GB
 RESPONSE = Limit(125_000_000, "complex values in a response")  # 2 GB
 RESONANCES = Limit(1_000_000, "resonances")
 CASES = Limit(1_000_000, "cases")

@@ -7,17 +7,29 @@ that at its target.
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
+from functools import cached_property
+from numbers import Real
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from graphpde.arrays import Floats
 from graphpde.errors import InputError
 from graphpde.functions.interpolant import Interpolant, interpolate
-from graphpde.functions.profile import ProfileLike
+from graphpde.functions.mesh import Mesh
+from graphpde.functions.panels import DEGREE, Sampler
+from graphpde.functions.profile import Profile, ProfileLike, as_profile
 from graphpde.graph import MetricGraph
 from graphpde.graph.entries import in_order, labelled
 from graphpde.numerals import is_real
+
+if TYPE_CHECKING:  # numba loads only when a spectrum is wanted
+    from graphpde.secular import ExactModes
+    from graphpde.secular.operators.modes import OperatorModes
+    from graphpde.secular.operators.pieces import Pieces
+
+_POTENTIAL = "the potential"
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +47,7 @@ class Operator:
         """From a user's arguments: a potential like a source, and phases by edge or in order."""
         return cls(
             graph,
-            None if potential is None else interpolate(graph, potential, "the potential"),
+            None if potential is None else _potential(graph, potential),
             None if magnetic is None else _phases(graph, magnetic),
         )
 
@@ -43,6 +55,59 @@ class Operator:
     def is_laplacian(self) -> bool:
         """Whether H is the paper's −Δ, which is real and has no negative eigenvalue."""
         return self.potential is None and self.magnetic is None and self.graph.sigma.min() >= 0
+
+    def modes(
+        self, modes: int | None = None, k_range: Any = None, first: int = 0, search: str = "count"
+    ) -> ExactModes | OperatorModes:
+        """So many exact modes from number `first` on, or all those with a ≤ k < b."""
+        from graphpde.secular.modes import exact_modes, requested
+
+        if self.is_laplacian:
+            return exact_modes(self.graph, modes=modes, k_range=k_range, first=first, search=search)
+        if search != "count":
+            raise InputError(
+                f"search={search!r} takes no potential, no magnetic phase and no σ < 0: "
+                "use search='count'"
+            )
+        from graphpde.secular.operators.modes import OperatorModes
+
+        if isinstance(wanted := requested(modes, k_range, first), range):
+            return OperatorModes.numbered(self.pieces, wanted)
+        return OperatorModes.within(self.pieces, *wanted)
+
+    def count_below(self, eigenvalue: ArrayLike) -> Any:
+        """The exact number of eigenvalues below each λ: an int, or an array for an array."""
+        from graphpde.secular import count_below
+
+        points = np.asarray(eigenvalue, float)
+        if self.is_laplacian:
+            return count_below(self.graph, np.sqrt(points.clip(0)))
+        from graphpde.secular.operators.modes import Search
+
+        counts = Search(self.pieces).count_below(points.ravel()).reshape(points.shape)
+        return counts if counts.ndim else int(counts)
+
+    @cached_property
+    def pieces(self) -> Pieces:
+        """The operator as the count takes it."""
+        from graphpde.methods.spectral.partition import partition
+
+        return partition(self.graph, self.potential, self.magnetic)
+
+
+def _potential(graph: MetricGraph, given: ProfileLike) -> Interpolant:
+    """Plain numbers need no sampling, which would take longer than their spectrum."""
+    by_edge = None if isinstance(given, Profile) else labelled(given, _POTENTIAL)
+    if not all(
+        isinstance(item, Real) for item in ([given] if by_edge is None else by_edge.values())
+    ):
+        return interpolate(graph, given, _POTENTIAL)
+    edges = len(graph.edges)
+    panels, series = Mesh.uniform(graph, np.ones(edges, np.int64)), np.zeros((edges, DEGREE + 1))
+    sample = Sampler(graph, _POTENTIAL, as_profile(graph, given, _POTENTIAL), np.zeros(edges))
+    series[:, :1] = sample(panels.edge, graph.lengths[:, None] / 2)
+    size = panels.integrate(abs(series[:, 0]))
+    return Interpolant(sample, panels, series, size, np.zeros(graph.components))
 
 
 def _phases(graph: MetricGraph, given: Any) -> Floats:

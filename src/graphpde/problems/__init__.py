@@ -2,7 +2,7 @@
 
 from graphpde.functions.mesh import sample_grid
 from graphpde.functions.profile import Profile
-from graphpde.problems.eigen import Spectrum, spectrum
+from graphpde.problems.eigen import Spectrum, count_below, spectrum
 from graphpde.problems.expansions import Expansion, expansion
 from graphpde.problems.field import Field
 from graphpde.problems.static import Solution, poisson
@@ -15,6 +15,7 @@ __all__ = [
     "Profile",
     "Solution",
     "Spectrum",
+    "count_below",
     "evolve",
     "expansion",
     "poisson",

@@ -41,7 +41,7 @@ class Spectrum(Field):
 
     @property
     def amplitudes(self) -> tuple[Floats, Floats] | None:
-        """A and B (mode, edge) in v = A sin(kx/c) + B cos(kx/c); None for FD and DG."""
+        """A and B (mode, edge) in v = A sin(kx/c) + B cos(kx/c); None unless that is its form."""
         return self.basis.modes.amplitudes if isinstance(self.basis, ModalSpace) else None
 
     def __len__(self) -> int:
@@ -89,6 +89,21 @@ def spectrum(
             stacklevel=2,
         )
     return Spectrum(method=method, **vars(pairs))
+
+
+def count_below(
+    graph: MetricGraph, k: ArrayLike, *, potential: ProfileLike | None = None, magnetic: Any = None
+) -> Any:
+    """N(k), the number of eigenvalues below k², negative ones too: an int, or an array for one."""
+    from graphpde import secular  # numba loads only when it is needed
+    from graphpde.secular.scan import checked_points
+
+    points, operator = checked_points(graph, k), Operator.of(graph, potential, magnetic)
+    if operator.is_laplacian:
+        return secular.count_below(graph, points)
+    from graphpde.secular.operators.modes import least_square
+
+    return operator.count_below(least_square(points))
 
 
 def _window(k_range: ArrayLike) -> tuple[float, float]:

@@ -16,7 +16,7 @@ from graphpde.graph import MetricGraph
 from graphpde.methods import Spectral
 from graphpde.methods.operator import Operator
 from graphpde.methods.spectral import DEFAULT_TOL
-from graphpde.methods.spectral.fourier import estimated_modes
+from graphpde.methods.spectral.fourier import estimated_modes, transform
 from graphpde.problems.field import Field, check_arguments
 
 if TYPE_CHECKING:
@@ -29,7 +29,8 @@ class Expansion(Field):
 
     `transform` is the profile's one-dimensional Fourier transform at those k, as the modulus
     √(Σ w |∫ f e^(−ikx/c) dx|²). `residuals[q]` is the relative L2 residual of modes 0 to q.
-    `modes_estimated` is the number that the transform alone predicts for `tol`, if any.
+    `modes_estimated` is the number that the transform alone predicts for `tol`, if any. Both `k`
+    and `transform` are NaN for a negative eigenvalue.
     """
 
     k: Floats
@@ -80,13 +81,13 @@ def expansion(
     # Adding up from the last mode avoids the cancellation in Parseval's identity.
     later = np.append(expanded.amplitudes[1:], expanded.missed)
     residuals = np.sqrt(np.cumsum(later[::-1] ** 2)[::-1]) / (expanded.norm or 1)
-    estimate = estimated_modes(data, tol)
+    estimate, k = estimated_modes(data, tol), space.modes.k
     return Expansion(
         method=method,
         basis=space,
         coefficients=expanded.amplitudes,
-        k=space.modes.k,
-        transform=expanded.transform,
+        k=k,
+        transform=transform(data, k) if expanded.transform is None else expanded.transform,
         residuals=residuals,
         tol=tol,
         modes_estimated=int(estimate) if np.isfinite(estimate) else None,

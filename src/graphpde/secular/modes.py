@@ -31,12 +31,18 @@ class ExactModes:
     k: Floats
     known: Waves | None = field(default=None, repr=False)  # eigenfunctions found earlier
 
+    dtype = float  # of the eigenfunctions
+
     def __post_init__(self) -> None:
         self.k.flags.writeable = False  # eigenfunctions are computed from it later
 
     @property
     def graph(self) -> MetricGraph:
         return self.solver.counter.graph
+
+    @property
+    def eigenvalues(self) -> Floats:
+        return self.k**2
 
     @property
     def mode(self) -> Ints:
@@ -58,6 +64,15 @@ class ExactModes:
         bounds = self.solver.counts(np.outer([1 - SAME, 1 + SAME], distinct), wide=True)
         counts[outermost] = np.maximum(counts[outermost], (bounds[1] - bounds[0])[place])
         return np.where(k == 0, self.solver.counter.zero_modes, counts)
+
+    def lowest(self, count: int) -> "ExactModes":
+        """The first so many, whose eigenfunctions cost only their share."""
+        k = self.k[:count]
+        return replace(self, k=k, known=self.known and self.known[np.arange(len(k))])
+
+    def with_eigenfunctions(self) -> "ExactModes":
+        """A copy that keeps them when it is stored."""
+        return replace(self, known=self.waves)
 
     @cached_property
     def waves(self) -> Waves:
@@ -90,25 +105,42 @@ def exact_modes(
     search: str = "count",
 ) -> ExactModes:
     """So many modes from number `first` on, or all those with a ≤ k < b for k_range = (a, b)."""
-    if (modes is None) == (k_range is None):
-        raise InputError("give either modes or k_range")
+    wanted = requested(modes, k_range, first)
     one_of(search, "search", ("count", "rcond"))
-    solver = Solver(Counter(graph))
-    if k_range is None:
-        modes, first = whole_number(modes, "modes"), whole_number(first, "first", 0)
-        limits.MODES.check(modes, "modes")
-        limits.MODE_NUMBER.check(first, "first")
-        counted = ExactModes(solver, first, solver.wavenumbers(range(first, first + modes)))
+    solver = _solver(graph)
+    if isinstance(wanted, range):
+        counted = ExactModes(solver, wanted.start, solver.wavenumbers(wanted))
     else:
-        counted = ExactModes(solver, *solver.window(*window_bounds(k_range)))
+        counted = ExactModes(solver, *solver.window(*wanted))
     return counted if search == "count" or not len(counted.k) else _by_scanning(counted)
 
 
 def count_below(graph: MetricGraph, k: ArrayLike) -> Any:
     """N(k), the number of wavenumbers below k: an int, or an array for an array."""
     points = checked_points(graph, k)
-    counts = Solver(Counter(graph)).count_below(points.ravel()).reshape(points.shape)
+    counts = _solver(graph).count_below(points.ravel()).reshape(points.shape)
     return counts if counts.ndim else int(counts)
+
+
+def _solver(graph: MetricGraph) -> Solver[Counter]:
+    if graph.sigma.min() < 0:
+        raise InputError(
+            f"vertex {graph.vertices[graph.sigma.argmin()]!r} has σ < 0, so the modes are not all "
+            "sinusoids of a real k, which this needs; spectrum and count_below take such a graph"
+        )
+    return Solver(Counter(graph))
+
+
+def requested(modes: int | None, k_range: Any, first: int) -> range | tuple[float, float]:
+    """The checked numbers of the modes, or else the window of k."""
+    if (modes is None) == (k_range is None):
+        raise InputError("give either modes or k_range")
+    if k_range is not None:
+        return window_bounds(k_range)
+    modes, first = whole_number(modes, "modes"), whole_number(first, "first", 0)
+    limits.MODES.check(modes, "modes")
+    limits.MODE_NUMBER.check(first, "first")
+    return range(first, first + modes)
 
 
 def window_bounds(k_range: Any) -> tuple[float, float]:

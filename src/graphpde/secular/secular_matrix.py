@@ -33,7 +33,7 @@ def secular_matrix(graph: MetricGraph) -> SecularMatrix:
         sin, cos = np.sin(k * times), np.cos(k * times)
         value, slope = (sin, cos), (cos, -sin)
         drain = graph.delta[vertex] / k
-        scale = np.maximum(largest[vertex], drain)
+        scale = np.maximum(largest[vertex], abs(drain))
         matrix = np.zeros((2 * m, 2 * m), order="F")
         for row, of, factor, part in (
             (end, end, np.where(leads & free, -drain / scale, 1), value),

@@ -6,12 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from graphpde.functions.interpolant import Interpolant
-from graphpde.graph import MetricGraph
+from graphpde.methods.operator import Operator
 from graphpde.methods.spectral.fourier import estimated_modes, weyl_count
 
 # The most modes, and modes × edges. A few seconds go to a blind search, and up to about a minute
 # and 2 GB to a number that is known to serve.
 _BLIND, _PROMISED = (40_000, 4_000_000), (150_000, 100_000_000)
+_BY_QUADRATURE = (4096, 1_000_000), (16_000, 20_000_000)  # its cost is the square of the modes
 _FEWEST = 16
 _BULK, _DETAIL = 0.3, 1e-3  # the residuals left by the main features of data, and by the finer ones
 _SMOOTH = 6  # smooth data need at most so many times more modes for their detail than their bulk
@@ -32,15 +33,17 @@ class Budget:
 
     @classmethod
     def of(
-        cls, graph: MetricGraph, data: Sequence[Interpolant], tol: float, cutoff: float
+        cls, operator: Operator, data: Sequence[Interpolant], tol: float, cutoff: float
     ) -> "Budget":
         """From the Fourier estimate. After t = 0, damping leaves no mode above k = `cutoff`."""
+        graph = operator.graph
+        blind_cost, promised_cost = (_BLIND, _PROMISED) if operator.is_laplacian else _BY_QUADRATURE
         fewest, edges = _FEWEST + graph.components, len(graph.edges)
 
         def affordable(modes: int, amplitudes: int) -> int:
             return max(min(modes, amplitudes // edges), 2 * fewest)
 
-        blind, most = affordable(*_BLIND), affordable(*_PROMISED)
+        blind, most = affordable(*blind_cost), affordable(*promised_cost)
 
         def needed(residual: float) -> float:
             return fewest + 1.1 * max(estimated_modes(item, residual) for item in data)

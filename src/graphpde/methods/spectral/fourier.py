@@ -14,19 +14,20 @@ from graphpde.functions.mesh import Mesh
 from graphpde.functions.polynomials import gauss, legendre
 from graphpde.graph import MetricGraph
 
-_POINTS = 32
-_PHASE = 16  # radians across a cell: a polynomial through the points matches such a wave to 1e-16
+POINTS = 32
+PHASE = 16  # radians across a cell: a polynomial through the points matches such a wave to 1e-16
 
 
 @dataclass(frozen=True)
 class Expanded:
     """Data in orthonormal modes: `amplitudes`, and the modulus of the 1-D Fourier `transform`.
 
-    `norm` and `missed` are the L2 norms of the data and of what the modes leave of it.
+    `norm` and `missed` are the L2 norms of the data and of what the modes leave of it. Only the
+    Laplacian's modes give a transform.
     """
 
     amplitudes: Floats
-    transform: Floats
+    transform: Floats | None
     norm: float
     missed: float
 
@@ -49,14 +50,14 @@ class Carriers:
     @classmethod
     def of(cls, k: Floats, cells: int) -> "Carriers":
         """For edges of at most so many cells. The wave is as smooth in k as in x: cut it alike."""
-        if len(k) <= 2 * _POINTS * cells or not k[-1]:
+        if len(k) <= 2 * POINTS * cells or not k[-1]:
             return cls(k, sparse.eye_array(len(k), format="csr"))
-        places, width = gauss(_POINTS)[0], k[-1] / cells
+        places, width = gauss(POINTS)[0], k[-1] / cells
         cell = np.minimum(k // width, cells - 1).astype(np.int64)
-        to_series = np.linalg.inv(legendre(places, _POINTS - 1))
-        entries = legendre(k / width - cell, _POINTS - 1) @ to_series
-        columns = _POINTS * cell[:, None] + np.arange(_POINTS)
-        rows = entries.ravel(), columns.ravel(), _POINTS * np.arange(len(k) + 1)
+        to_series = np.linalg.inv(legendre(places, POINTS - 1))
+        entries = legendre(k / width - cell, POINTS - 1) @ to_series
+        columns = POINTS * cell[:, None] + np.arange(POINTS)
+        rows = entries.ravel(), columns.ravel(), POINTS * np.arange(len(k) + 1)
         return cls(width * (np.arange(cells)[:, None] + places).ravel(), sparse.csr_array(rows))
 
 
@@ -71,17 +72,17 @@ class ModalTransform:
 
     @cached_property
     def _counts(self) -> Ints:
-        return 1 + (self.k.max(initial=0) * self.graph.travel_times / _PHASE).astype(np.int64)
+        return 1 + (self.k.max(initial=0) * self.graph.travel_times / PHASE).astype(np.int64)
 
     def expand(self, data: Interpolant) -> Expanded:
         """The residual comes from the values at the points: Parseval's sum would stall at 1e-8."""
         amplitudes, power = np.zeros((2, len(self.k)))
         if not (norm := data.norm):
             return Expanded(amplitudes, power, 0.0, 0.0)
-        mesh, (places, weights) = Mesh.uniform(self.graph, self._counts), gauss(_POINTS)
+        mesh, (places, weights) = Mesh.uniform(self.graph, self._counts), gauss(POINTS)
         # The modes are polynomials on these cells, so they see only this projection of the data.
-        series = data.project(mesh, _POINTS - 1)
-        values = series @ legendre(places, _POINTS - 1).T
+        series = data.project(mesh, POINTS - 1)
+        values = series @ legendre(places, POINTS - 1).T
         weighted = values * weights * mesh.volume[:, None]
         for edges, carriers in self._groups(np.flatnonzero(data.sample.support)):
             carried = np.empty((len(carriers.k), len(edges)), complex)
@@ -116,10 +117,10 @@ class ModalTransform:
         Gives a block's places in `k` and in `edges`, its cells, and the factors for their centres
         (edge, k, cell) and for the points about those (edge, k, point).
         """
-        counts, offsets = self._counts, gauss(_POINTS)[0][_POINTS // 2 :] - 0.5
+        counts, offsets = self._counts, gauss(POINTS)[0][POINTS // 2 :] - 0.5
         first, crossing = np.cumsum(counts) - counts, self.graph.travel_times / counts
         for count in np.unique(counts[edges]):
-            alike, cost = np.flatnonzero(counts[edges] == count), count + _POINTS
+            alike, cost = np.flatnonzero(counts[edges] == count), count + POINTS
             for rows in batches(len(k), cost):
                 for part in batches(len(alike), cost * len(k[rows])):
                     block = edges[alike[part]]
@@ -141,6 +142,15 @@ def _at_centres(phase: Floats, count: int) -> np.ndarray:
     coarse = np.exp(1j * phase * np.arange(0.5, count, stride))
     fine = np.exp(1j * phase * np.arange(stride))
     return (coarse[..., None] * fine[..., None, :]).reshape(*phase.shape[:2], -1)[..., :count]
+
+
+def transform(data: Interpolant, k: Floats) -> Floats:
+    """The modulus of the 1-D Fourier transform at each k that is not NaN."""
+    graph, real, moduli = data.panels.graph, ~np.isnan(k), np.full(len(k), np.nan)
+    if real.any():
+        no_waves = np.zeros((real.sum(), len(graph.edges)))
+        moduli[real] = ModalTransform(graph, k[real], no_waves, no_waves).expand(data).transform
+    return moduli
 
 
 def bandwidth(data: Interpolant, tol: float) -> float:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -21,9 +21,11 @@ from graphpde.methods.interface import Eigenpairs, Projection
 from graphpde.methods.operator import Operator
 from graphpde.methods.spectral.budget import Budget
 from graphpde.methods.spectral.fourier import Expanded, ModalTransform
+from graphpde.methods.spectral.quadrature import expanded_by_quadrature
 
 if TYPE_CHECKING:
     from graphpde.secular import ExactModes
+    from graphpde.secular.operators.modes import OperatorModes
 
 DEFAULT_TOL = 1e-10
 _LARGE_RESIDUAL = 1e-2
@@ -65,24 +67,23 @@ class Spectral:
             raise InputError(f"{asked} contradicts the method's modes = {self.modes}")
         if not (modes or self.modes or k_range):
             raise InputError("give modes or k_range")
-        found = self._modes(operator.graph, modes or self.modes, k_range)
+        found = operator.modes(modes or self.modes, k_range, search=self.search)
         identity = sparse.eye_array(len(found.k), format="csr")
-        space, k = ModalSpace(found), found.k
-        return Eigenpairs(space, identity, k**2, k, found.mode, found.multiplicity)
+        columns = found.eigenvalues, found.k, found.mode, found.multiplicity
+        return Eigenpairs(ModalSpace(found), identity, *columns)
 
     def expand(
         self, operator: Operator, data: Sequence[Interpolant], cutoff: float = np.inf
     ) -> tuple[ModalSpace, list[Expanded]]:
         """The modes and the data in them, with a warning if they leave too much out."""
-        graph = operator.graph
         # Data in float32 hold rounding noise, which no number of modes would resolve.
         noise = max(item.sample.precision for item in data)
         tol = self.tol and (max(self.tol, 8 * noise) if noise > 1e-8 else self.tol)
         if self.modes:
-            space, expanded = self._expand(graph, data, self.modes)
+            space, expanded = self._expand(operator, data, self.modes)
         else:
-            budget = Budget.of(graph, data, tol or DEFAULT_TOL, cutoff)
-            space, expanded = self._expand_within(graph, data, budget)
+            budget = Budget.of(operator, data, tol or DEFAULT_TOL, cutoff)
+            space, expanded = self._expand_within(operator, data, budget)
         if (residual := _residual(expanded)) > (tol or _LARGE_RESIDUAL):
             name = data[[item.residual for item in expanded].index(residual)].name
             warnings.warn(
@@ -105,11 +106,11 @@ class Spectral:
         )
 
     def _expand_within(
-        self, graph: MetricGraph, data: Sequence[Interpolant], budget: Budget
+        self, operator: Operator, data: Sequence[Interpolant], budget: Budget
     ) -> tuple[ModalSpace, list[Expanded]]:
         count, residuals = budget.first, []
         while True:
-            space, expanded = self._expand(graph, data, count)
+            space, expanded = self._expand(operator, data, count)
             residuals.append(_residual(expanded))
             if (more := budget.after(count, residuals)) is None:
                 return space, expanded
@@ -117,20 +118,16 @@ class Spectral:
             del space  # before the next, larger one is made
 
     def _expand(
-        self, graph: MetricGraph, data: Sequence[Interpolant], count: int
+        self, operator: Operator, data: Sequence[Interpolant], count: int
     ) -> tuple[ModalSpace, list[Expanded]]:
-        limits.VALUES.check(2 * count * len(graph.edges), f"{count:,} eigenfunctions")
-        modes = self._modes(graph, count, None)
-        waves = ModalTransform(graph, modes.k, *modes.amplitudes)
-        modes = replace(modes, known=modes.waves)  # so that a stored copy keeps them
+        from graphpde.secular import ExactModes  # numba loads only when a spectrum is wanted
+
+        limits.VALUES.check(2 * count * len(operator.graph.edges), f"{count:,} eigenfunctions")
+        modes = operator.modes(count, search=self.search).with_eigenfunctions()
+        if not isinstance(modes, ExactModes):
+            return ModalSpace(modes), expanded_by_quadrature(modes, data)
+        waves = ModalTransform(operator.graph, modes.k, *modes.amplitudes)
         return ModalSpace(modes), [waves.expand(item) for item in data]
-
-    def _modes(
-        self, graph: MetricGraph, modes: int | None, k_range: tuple[float, float] | None
-    ) -> ExactModes:
-        from graphpde.secular import exact_modes  # numba loads only when a spectrum is wanted
-
-        return exact_modes(graph, modes=modes, k_range=k_range, search=self.search)
 
 
 def _residual(expanded: Sequence[Expanded]) -> float:
@@ -139,9 +136,9 @@ def _residual(expanded: Sequence[Expanded]) -> float:
 
 @dataclass(frozen=True, eq=False)
 class ModalSpace:
-    """Orthonormal eigenfunctions: a basis in which M = 1 and K = k²."""
+    """Orthonormal eigenfunctions: a basis in which M = 1 and K = λ."""
 
-    modes: ExactModes
+    modes: ExactModes | OperatorModes
 
     grid = SAMPLE_GRID
 
@@ -158,19 +155,24 @@ class ModalSpace:
         return len(self.modes.k)
 
     @property
+    def eigenvalues(self) -> Floats:
+        return self.modes.eigenvalues
+
+    @property
     def nodes(self) -> tuple[Ints, Floats]:
         return sample_grid(self.graph)
 
     def evaluate(self, coefficients: Floats, edge: Ints, x: Floats) -> Floats:
-        values = np.empty((*coefficients.shape[:-1], len(x)))
+        kind = np.result_type(coefficients.dtype, self.modes.dtype)
+        values = np.empty((*coefficients.shape[:-1], len(x)), kind)
         for part in batches(len(x), self.dofs):
             values[..., part] = coefficients @ self.modes.values(edge[part], x[part])
         return values
 
     def solve(self, f: Floats) -> Floats:
-        k = self.modes.k
-        return np.divide(-f, k**2, out=np.zeros(len(k)), where=k > 0)
+        eigenvalues = self.eigenvalues
+        return np.divide(-f, eigenvalues, out=np.zeros_like(f), where=eigenvalues != 0)
 
     def condition(self) -> float:
-        k = self.modes.k[self.modes.k > 0]
-        return float((k[-1] / k[0]) ** 2) if len(k) else 1.0
+        sizes = abs(self.eigenvalues[self.eigenvalues != 0])
+        return float(sizes.max() / sizes.min()) if len(sizes) else 1.0

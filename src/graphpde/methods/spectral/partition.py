@@ -1,0 +1,93 @@
+"""Cutting the edges into the pieces whose transfer matrices the count can take to rounding.
+
+A piece is halved until one polynomial is the potential on it, and varies little enough. Halves have
+equally many of the potential's panels, which crowd at jumps and kinks: so the cuts soon reach those.
+"""
+
+import numpy as np
+from numpy.polynomial.legendre import legval
+
+from graphpde import limits
+from graphpde.arrays import Floats, Ints, Mask, offsets, ragged_range
+from graphpde.functions.interpolant import Interpolant
+from graphpde.functions.panels import series_tail
+from graphpde.functions.polynomials import gauss, legendre
+from graphpde.graph import MetricGraph
+from graphpde.secular.operators.perturbation import POWERS, truncation, variation
+from graphpde.secular.operators.pieces import Pieces
+
+_PLACES = gauss(POWERS)[0]
+_TO_SERIES = np.linalg.inv(legendre(_PLACES, POWERS - 1)).T
+_CHECKED = 0.382  # the place in every panel where a piece must agree with it
+_MOST_VARIATION = 3.0  # of h² |V − mean|: the count needs less than 3π²/4
+
+
+def partition(graph: MetricGraph, potential: Interpolant | None, magnetic: Floats | None) -> Pieces:
+    """An edge on which the potential is constant stays whole."""
+    if potential is None:
+        return Pieces.whole(graph, np.zeros(len(graph.edges)), magnetic)
+    panels = potential.panels
+    edge, left, right = np.arange(len(graph.edges)), np.zeros(len(graph.edges)), graph.lengths
+    constants = potential.series[np.searchsorted(panels.edge, edge), 0]
+    if (potential.series[:, 0] == constants[panels.edge]).all() and not potential.series[
+        :, 1:
+    ].any():
+        return Pieces.whole(graph, constants, magnetic)
+    finished = []
+    while len(edge):
+        first, last = panels.locate(edge, left)[0], panels.locate(edge, np.nextafter(right, 0))[0]
+        series, fits = _fit(potential, edge, left, right, first, last)
+        times = (right - left) / graph.speed[edge]
+        sizes = abs(series[:, 1:]).sum(axis=1) * times**2
+        needed = sum(len(part[0]) for part in finished) + np.cbrt(1 + sizes[fits]).sum()
+        limits.PIECES.check(max(needed, len(edge)), f"{potential.name} is too steep or too rough")
+        done = fits & (sizes <= _MOST_VARIATION)
+        # What a piece misses acts as a false σ, which is negligible beside π/L on a tiny one.
+        allowed = 1e-14 * sizes + 1e-17 * times * np.pi / graph.travel_times.sum()
+        done[done] = truncation(variation(series[done], times[done])) <= allowed[done]
+        middle = np.where(first < last, panels.left[(first + last + 1) // 2], (left + right) / 2)
+        indivisible = (middle <= left) | (middle >= right)
+        series[indivisible, 1:] = 0
+        done |= indivisible
+        finished.append((edge[done], left[done], right[done], series[done]))
+        ends = np.column_stack([left, middle, right])[~done]
+        edge, left, right = edge[~done].repeat(2), ends[:, :2].ravel(), ends[:, 1:].ravel()
+    edge, left, right, series = map(np.concatenate, zip(*finished, strict=True))
+    order = np.lexsort((left, edge))
+    return Pieces(graph, edge[order], left[order], right[order], series[order], magnetic)
+
+
+def _fit(
+    potential: Interpolant, edge: Ints, left: Floats, right: Floats, first: Ints, last: Ints
+) -> tuple[Floats, Mask]:
+    """Legendre series on the pieces, and whether each agrees with its panels `first` to `last`."""
+    panels, width = potential.panels, right - left
+    x = left[:, None] + width[:, None] * _PLACES
+    panel = panels.locate(edge[:, None], x)[0].clip(first[:, None], last[:, None])
+    # From the piece's own start, since x itself is too coarse for a very narrow one.
+    places = (left[:, None] - panels.left[panel] + width[:, None] * _PLACES) / panels.width[panel]
+    values = _summed(potential.series[panel], places.clip(0, 1))
+    series = (values - values[:, :1]) @ _TO_SERIES  # which leaves a constant exactly constant
+    series[:, 0] += values[:, 0]
+
+    piece, panel = ragged_range(counts := last - first + 1)
+    panel += first[piece]
+    tails = np.add.reduceat(
+        (series_tail(potential.series) * panels.width)[panel], offsets(counts)[:-1]
+    )
+    rounding = potential.sample.precision * abs(values).max(axis=1)
+    negligible = 1e-13 * (np.pi / panels.graph.travel_times.sum()) ** 2
+    allowed = 64 * rounding + 16 * tails / width + negligible
+    fits = (series_tail(series) <= allowed) | (counts == 1)
+    checked = (fits & (counts > 1))[piece]
+    piece, panel = piece[checked], panel[checked]
+    places = (panels.left[panel] - left[piece] + _CHECKED * panels.width[panel]) / width[piece]
+    wanted = potential.series[panel] @ legendre(np.array([_CHECKED]), POWERS - 1)[0]
+    fits[piece[abs(_summed(series[piece], places) - wanted) > allowed[piece]]] = False
+    series[:, 1:] *= abs(series[:, 1:]) > 4 * rounding[:, None]
+    return series, fits
+
+
+def _summed(series: Floats, places: Floats) -> Floats:
+    """Each Legendre series (..., terms) at its own place (...)."""
+    return np.asarray(legval(2 * places - 1, np.moveaxis(series, -1, 0), tensor=False))

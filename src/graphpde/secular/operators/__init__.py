@@ -1,0 +1,1 @@
+"""Counted modes of H = −c² (d/dx − iA)² + V, with σ of either sign. See docs/operators.md."""

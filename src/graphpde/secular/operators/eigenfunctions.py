@@ -1,0 +1,153 @@
+"""Orthonormal eigenfunctions of an operator, by inverse iteration a little beside each eigenvalue.
+
+In double-double that separates any two modes whose eigenvalues can be told apart. Closer ones form
+a cluster, which is made orthonormal after each step. The result is checked against the vertex
+conditions, in arithmetic that the iteration does not use.
+"""
+
+from itertools import pairwise
+
+import numpy as np
+from scipy import sparse
+
+from graphpde.arrays import Floats, Ints, offsets, ragged_range, runs
+from graphpde.errors import SolverError
+from graphpde.secular.eigenfunctions.convergence import TOLERANCE
+from graphpde.secular.operators.counting import Network
+from graphpde.secular.operators.inverse_iteration import masses, resolved
+from graphpde.secular.operators.pieces import Pieces
+from graphpde.secular.operators.shapes import Shapes, depths
+from graphpde.simd.threads import progress
+
+# Relative to λ. The later ones are for a λ that is small beside V, where a pole's noise is not.
+_OFFSETS = 5e-15, 2e-13, 1e-11, 5e-10
+_CLUSTER = 60  # offsets
+_PURITY = (
+    1e-16  # by how much the steps must shrink the other modes in the noise that they start from
+)
+_BLOCK_VALUES = 2**16
+
+
+def eigenfunctions(network: Network, above: Floats) -> Shapes:
+    """The modes whose eigenvalues are so far above the origin."""
+    pieces, remainder = network.pieces, np.zeros(len(above))
+    kind = complex if network.is_complex else float
+    coefficients = np.zeros((2, len(pieces), len(above)), kind)
+    scale = np.maximum(abs(above), pieces.unit**2)
+    gaps = np.diff(above, prepend=-np.inf, append=np.inf)
+    block = max(32, _BLOCK_VALUES // len(pieces))
+    with progress(len(above), "eigenfunctions") as advance:
+        for share in _OFFSETS:
+            starts = np.flatnonzero(gaps[:-1] > _CLUSTER * share * scale)  # of the clusters
+            cuts = [*np.flatnonzero(np.diff(starts // block, prepend=-1)), len(starts)]
+            starts = np.append(starts, len(above))
+            for start, stop in pairwise(cuts):
+                bounds = starts[start : stop + 1]
+                modes = slice(bounds[0], bounds[-1])
+                apart = np.minimum(gaps[bounds[:-1]], gaps[bounds[1:]])
+                shapes = _iterated(network, above[modes], share * scale[modes], bounds, apart)
+                if not (sound := _meet_conditions(network, shapes)).all():
+                    break
+                remainder[modes], coefficients[:, :, modes] = shapes.remainder, shapes.coefficients
+                advance(len(shapes.above))
+            else:
+                return Shapes(pieces, network.gauge.start, above, remainder, coefficients)
+    raise SolverError(
+        f"no eigenfunction at λ = {pieces.origin + shapes.above[sound.argmin()]:.16g} meets the "
+        f"vertex conditions to {TOLERANCE:g}; the potential, σ, lengths, speeds or weights may span "
+        "too many decades"
+    )
+
+
+def _iterated(
+    network: Network, above: Floats, offset: Floats, bounds: Ints, apart: Floats
+) -> Shapes:
+    """Consecutive clusters that start at the `bounds`, given their distances from others."""
+    pieces, sizes = network.pieces, np.diff(bounds)
+    gain = np.clip(2 * offset / apart.repeat(sizes), 1e-300, 0.5).max()
+    steps = max(2 + (sizes.max() > 1), int(np.ceil(np.log(_PURITY) / np.log(gain))))
+    z = pieces.cut.impedance[:, None]
+    moments = _noise(pieces, above, sizes).astype(complex if network.is_complex else float)
+    mass = masses(network, above, np.zeros(len(above)))
+    for _ in range(steps):
+        y = resolved(network, above, offset, moments)
+        along = (z * y.conj() * moments).real.sum(axis=(0, 1))
+        moments = _moments(mass, y)
+        square = (z * y.conj() * moments).real.sum(axis=(0, 1))
+        remainder = offset + along / square  # by the Rayleigh quotient
+        y, moments = y / np.sqrt(square), moments / np.sqrt(square)
+        _orthonormalise(y, moments, z, sizes)
+    moments = _moments(masses(network, above, remainder), y)
+    y = y / np.sqrt((z * y.conj() * moments).real.sum(axis=(0, 1)))
+    shapes = Shapes(pieces, network.gauge.start, above, remainder, y)
+    y *= _sign(shapes)
+    return shapes
+
+
+def _reach(pieces: Pieces, above: Floats) -> Floats:
+    """Per piece and mode, the time in which a solution changes by about its own size."""
+    excess = abs(above - pieces.means[:, None]) + pieces.spread[:, None]
+    return 1 / np.sqrt(excess + pieces.unit**2)
+
+
+def _noise(pieces: Pieces, above: Floats, sizes: Ints) -> Floats:
+    """Moments of white noise: the same for the first mode of every cluster, and so on."""
+    noise = np.random.default_rng(0).standard_normal((sizes.max(), len(pieces), 2)).T
+    times, deep = pieces.times[:, None], above < depths(pieces)[:, None]
+    reach = np.minimum(times, _reach(pieces, above))
+    moments = noise[:, :, ragged_range(sizes)[1]]
+    moments *= np.sqrt(np.where(deep, reach, times) / pieces.cut.impedance[:, None])
+    moments[1] *= np.where(deep, 1, reach)
+    return moments
+
+
+def _moments(mass: Floats, y: np.ndarray) -> np.ndarray:
+    return mass[:2] * y[0] + mass[1:] * y[1]
+
+
+def _orthonormalise(y: np.ndarray, moments: np.ndarray, z: Floats, sizes: Ints) -> None:
+    """Change each cluster as little as makes it orthonormal, and its moments alike."""
+    for size in np.unique(sizes[sizes > 1]):
+        modes = runs(offsets(sizes)[:-1][sizes == size], sizes[sizes == size])
+        left, right, weighted = (
+            part.reshape(-1, len(modes) // size, size).transpose(1, 0, 2)
+            for part in (y[:, :, modes], moments[:, :, modes], z * moments[:, :, modes])
+        )
+        gram = left.conj().mT @ weighted
+        values, vectors = np.linalg.eigh((gram + gram.conj().mT) / 2)
+        mixing = (vectors * values.clip(1e-15)[:, None] ** -0.5) @ vectors.conj().mT
+        for whole, part in (y, left), (moments, right):
+            whole[:, :, modes] = (part @ mixing).transpose(1, 0, 2).reshape(2, -1, len(modes))
+
+
+def _sign(shapes: Shapes) -> np.ndarray:
+    """The factors that make each mode's first sizeable coefficient real and positive."""
+    pieces, above = shapes.pieces, shapes.above
+    first, second = shapes.coefficients
+    second = second * np.where(above < depths(pieces)[:, None], 1, _reach(pieces, above))
+    flat = np.stack([first, second], axis=1).reshape(-1, len(above))
+    leading = flat[(abs(flat) > 1e-3 * abs(flat).max(axis=0)).argmax(axis=0), range(len(above))]
+    return abs(leading) / leading
+
+
+def _meet_conditions(network: Network, shapes: Shapes) -> np.ndarray:
+    """Per mode, whether it is continuous and its fluxes balance, at vertices and at joints.
+
+    With value v, outward slope s and any rates r > 0, both hold exactly when every v equals
+    (Σ z (r v + s) + σ⁻ v) / (Σ z r + σ⁺) over its vertex, where σ = σ⁺ − σ⁻.
+    """
+    pieces, graph, count = shapes.pieces, shapes.pieces.cut, len(shapes.pieces)
+    piece, x = np.tile(np.arange(count), 2), np.concatenate([pieces.left, pieces.right])
+    turn = np.exp(1j * network.gauge.flux) if network.is_complex else np.ones(count)
+    values = shapes.on_pieces(piece, x) * np.append(np.ones(count), turn)[:, None]
+    slopes = shapes.on_pieces(piece, x, slope=True) * np.append(np.ones(count), -turn)[:, None]
+    rate = 1 / _reach(pieces, shapes.above)[piece]
+    vertex = np.concatenate([graph.source, graph.target])
+    gather = sparse.csc_array((graph.impedance[piece], vertex, np.arange(2 * count + 1)))
+    sigma = graph.sigma[vertex, None]
+    arriving = (gather @ (rate * values + slopes))[vertex] - sigma.clip(max=0) * values
+    total = (gather @ rate)[vertex]
+    mismatch = values - arriving / (total + sigma.clip(min=0))
+    mismatch /= 1 - sigma.clip(max=0) / total
+    amplitude = np.maximum(abs(values), abs(slopes) / rate).max(axis=0)
+    return abs(mismatch).max(axis=0) <= TOLERANCE * amplitude
