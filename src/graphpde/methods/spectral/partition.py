@@ -1,7 +1,7 @@
 """Cutting the edges into the pieces whose transfer matrices the count can take to rounding.
 
-A piece is halved until one polynomial is the potential on it, and varies little enough. Halves have
-equally many of the potential's panels, which crowd at jumps and kinks: so the cuts soon reach those.
+A piece is halved until one polynomial is the potential on it, and varies little enough. Halves
+have equally many of the potential's panels, which crowd at jumps and kinks, so cuts fall there.
 """
 
 import numpy as np

@@ -54,8 +54,8 @@ def eigenfunctions(network: Network, above: Floats) -> Shapes:
                 return Shapes(pieces, network.gauge.start, above, remainder, coefficients)
     raise SolverError(
         f"no eigenfunction at λ = {pieces.origin + shapes.above[sound.argmin()]:.16g} meets the "
-        f"vertex conditions to {TOLERANCE:g}; the potential, σ, lengths, speeds or weights may span "
-        "too many decades"
+        f"vertex conditions to {TOLERANCE:g}; the potential, σ, lengths, speeds or weights may "
+        "span too many decades"
     )
 
 

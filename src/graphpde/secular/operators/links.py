@@ -1,9 +1,9 @@
 """Λ(λ) of an operator: each piece links its two ends, and each end to the ground.
 
 With the transfer matrix [[u, v], [u′, v′]] and the stiffness z / (h v), the link is that stiffness
-and the leaks are (u − 1) and (v′ − 1) times it. A flux ψ turns the link by e^(iψ), and the ends then
-leak (1 − e^(±iψ)) times the link more. Every column still sums to zero, so a pivot is still a sum
-of links, and neither a short edge nor a tiny flux cancels any digits.
+and the leaks are (u − 1) and (v′ − 1) times it. A flux ψ turns the link by e^(iψ), and the ends
+then leak (1 − e^(±iψ)) times the link more. Every column still sums to zero, so a pivot is still a
+sum of links, and neither a short edge nor a tiny flux cancels any digits.
 """
 
 import math
@@ -92,7 +92,7 @@ def _twist(turns: Floats, series: Floats, both: Floats) -> None:
 def _links(
     pieces: Coefficients, eigenvalues: Floats, tables: Tables, links: Floats, tallies: Floats
 ) -> None:
-    """Three links for each batch and piece, and per batch the tally of their poles and Π z/(h v)."""
+    """Three links for each batch and piece, and per batch a tally of poles and of Π h v / z."""
     count = len(pieces.row)
     for batch in range(len(eigenvalues)):
         eigenvalue, (low, high) = load(eigenvalues, batch), extent(eigenvalues, batch)

@@ -1,7 +1,7 @@
 """Functions that solve H y = λ y on every piece, and their values.
 
-Two coefficients give one on a piece: its value and its slope in travel time at the left. But where λ
-lies deep below V, rounding would grow along the piece as e^θ, and they are its values at both ends.
+Two coefficients give one on a piece: its value and its slope in travel time at the left. But where
+λ is deep below V, rounding would grow along the piece as e^θ, and they are its values at both ends.
 """
 
 from dataclasses import dataclass

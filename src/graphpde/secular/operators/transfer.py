@@ -1,7 +1,7 @@
 """A piece's transfer matrix, for WIDTH values of λ at once, in either precision.
 
-With θ = h √|λ − V| it is made of cos θ and sin θ above the mean of V, and of cosh θ and sinh θ below
-it. There everything is multiplied by the damping E = e^(−θ), so that no depth overflows.
+With θ = h √|λ − V| it is made of cos θ and sin θ above the mean of V, and of cosh θ and sinh θ
+below it. There everything is multiplied by the damping E = e^(−θ), so that no depth overflows.
 """
 
 from math import factorial, prod
