@@ -8,31 +8,32 @@ matrix, where a_pv is the conjugate of a_vp, the link to the later vertex is sto
 from typing import NamedTuple
 
 from graphpde.arrays import Floats
+from graphpde.secular.matrix.links import (
+    CHUNK,
+    Tally,
+    complete_links,
+    precise_phases,
+    quick_phases,
+    tallied,
+)
 from graphpde.secular.matrix.pattern import PANEL_WIDTH, Pattern
-from graphpde.secular.matrix.phases import NARROW_SERIES, WIDE_SERIES, half_angle
+from graphpde.secular.matrix.phases import NARROW_SERIES, NARROW_TANGENT, WIDE_SERIES, WIDE_TANGENT
 from graphpde.secular.matrix.vertex_matrix import VertexMatrix
 from graphpde.simd.compiler import inlined
 from graphpde.simd.lanes import (
     Lanes,
     choose,
     conjugate,
-    exponent,
     fma,
     is_negative,
     like,
-    mantissa,
     narrow,
     plus,
     settled,
     times,
-    widen,
 )
 from graphpde.simd.memory import item, load, storage, store
 
-# A count, and the modulus of a product as mantissa and exponent: it overflows on a large graph.
-Tally = tuple[Lanes, Lanes, Lanes]
-
-_CHUNK = 32  # edges whose links are computed together, so that their long polynomials overlap
 _TREE_HEIGHT = 3  # a vertex, its parent and the ground
 _LEAST_PIVOT = 1e-100  # stands in for an exact zero
 
@@ -41,6 +42,7 @@ class Workspace(NamedTuple):
     """One thread's memory for factorisations, all in one precision."""
 
     series: Floats
+    tangent: Floats
     values: Floats  # the stack, which is zero between factorisations; then one value never read
     factors: Floats  # four rows of a panel, divided by the pivots
     links: Floats  # for a chunk of edges: between the ends, and from each end to the ground
@@ -58,9 +60,10 @@ def allocate(
     stack, kept = matrix.pattern.start[-1] + 1, keep * matrix.pattern.sizes.sum()
     return Workspace(
         series=WIDE_SERIES if wide else NARROW_SERIES,
+        tangent=WIDE_TANGENT if wide else NARROW_TANGENT,
         values=storage(stack, wide, is_complex),
         factors=storage(4 * PANEL_WIDTH, wide, is_complex),
-        links=storage(3 * _CHUNK, wide, is_complex),
+        links=storage(3 * CHUNK, wide, is_complex),
         pivots=storage(PANEL_WIDTH, wide, is_complex and not hermitian),
         kept=storage(kept, wide, is_complex),
     )
@@ -72,25 +75,25 @@ def add(values: Floats, slot: int, term: Lanes) -> None:
 
 
 @inlined
-def tallied(tally: Tally, count: Lanes, factor: Lanes) -> Tally:
-    product = tally[1] * narrow(factor)
-    return tally[0] + count, mantissa(product), tally[2] + exponent(product)
-
-
-@inlined
-def factor(matrix: VertexMatrix, k: Lanes, workspace: Workspace) -> Tally:
-    """Factor Λ(k). Return N(k) and |det Λ Π sin θ|."""
+def factor(matrix: VertexMatrix, k: Lanes, workspace: Workspace, precise: bool = True) -> Tally:
+    """Factor Λ(k). Return N(k) and |det Λ Π sin θ / z|. See `links` for what is `precise`."""
     pattern, zero = matrix.pattern, like(0.0, narrow(k))
     tally, edge, kept = (zero, zero + 1.0, zero), 0, 0
     for panel in range(len(matrix.edge_stop) + 1):
         # The last turn takes the edges between Dirichlet vertices, which belong to no panel.
         last = panel == len(matrix.edge_stop)
         while edge < (len(matrix.edge) if last else item(matrix.edge_stop, panel)):
-            if edge & (_CHUNK - 1) == 0:
-                tally = _compute_links(matrix, edge, k, workspace, tally)
+            if edge & (CHUNK - 1) == 0:
+                if precise:
+                    poles = precise_phases(matrix, edge, k, workspace.series, workspace.links)
+                else:
+                    poles = quick_phases(matrix, edge, k, workspace.tangent, workspace.links)
+                tally = tally[0] + poles, tally[1], tally[2]
+                tally = complete_links(matrix, edge, k, workspace.links, tally)
             for n in range(3):
-                link = load(workspace.links, 3 * (edge & (_CHUNK - 1)) + n)
-                add(workspace.values, item(matrix.slots, 3 * edge + n), link)
+                link = load(workspace.links, 3 * (edge & (CHUNK - 1)) + n)
+                slot = item(matrix.slots, 3 * edge + n)
+                store(workspace.values, slot, plus(load(workspace.values, slot), link))
             edge += 1
         if last:
             break
@@ -124,26 +127,6 @@ def _clear(start: int, size: int, workspace: Workspace, kept: int) -> int:
             kept += 1
         store(workspace.values, slot, 0.0)
     return kept
-
-
-@inlined
-def _compute_links(
-    matrix: VertexMatrix, first: int, k: Lanes, workspace: Workspace, tally: Tally
-) -> Tally:
-    for n in range(min(_CHUNK, len(matrix.edge) - first)):
-        edge = first + n
-        turns = k * widen(item(matrix.turns, 2 * edge), item(matrix.turns, 2 * edge + 1))
-        poles_below, half_sin, half_cos = half_angle(turns, workspace.series)
-        twice = half_sin * 2.0
-        sin = twice * half_cos
-        link = item(matrix.impedance, edge) / sin
-        leak = -(link * (twice * half_sin))
-        store(workspace.links, 3 * n, link)
-        for end in range(2):
-            delta = item(matrix.delta, 2 * edge + end)
-            store(workspace.links, 3 * n + 1 + end, leak + like(delta / k, leak) if delta else leak)
-        tally = tallied(tally, poles_below, sin)
-    return tally
 
 
 @inlined

@@ -18,7 +18,9 @@ from graphpde.simd.lanes import (
     is_negative,
     like,
     nearest_integer,
+    small_fma,
     square_root,
+    times,
     widen,
 )
 from graphpde.simd.memory import batched, load, storage, store
@@ -34,9 +36,19 @@ def _series(terms: int, wide: bool) -> Floats:
     return series_table(exact, wide)
 
 
+def _tangent(wide: bool) -> Floats:
+    """P and Q in tan(πr/2) = r P(r²) / Q(r²), from Lambert's continued fraction."""
+    before, last = np.zeros((2, 2, _TANGENT_TERMS), object)
+    before[1, 0] = last[0, 0] = last[1, 0] = Fraction(1)
+    for odd in range(3, 4 * _TANGENT_TERMS - 2, 2):
+        before, last = last, odd * last - np.roll(before, 1, axis=1) * (_PI / 2) ** 2
+    return np.stack([series_table(row / last[1, 0], wide) for row in (last[0] * _PI / 2, last[1])])
+
+
 PI_HIGH, PI_LOW = two_doubles(_PI)
 INVERSE_PI_HIGH, INVERSE_PI_LOW = two_doubles(1 / _PI)
-_NARROW_TERMS, _WIDE_TERMS = 9, 14
+_NARROW_TERMS, _WIDE_TERMS, _TANGENT_TERMS = 9, 14, 5
+NARROW_TANGENT, WIDE_TANGENT = _tangent(wide=False), _tangent(wide=True)
 NARROW_SERIES, WIDE_SERIES = _series(_NARROW_TERMS, wide=False), _series(_WIDE_TERMS, wide=True)
 
 
@@ -46,9 +58,17 @@ def half_angle(turns: Lanes, series: Floats) -> tuple[Lanes, Lanes, Lanes]:
     terms, exact = (_WIDE_TERMS, 8) if series.ndim == 3 else (_NARROW_TERMS, 0)
     whole, rest = nearest_integer(turns), like(fraction(turns), load(series, 0))
     sin = polynomial(rest * rest, series, terms, exact) * rest
-    cos = square_root(fma(-sin, sin, 1.0))
+    cos = square_root(small_fma(-sin, sin, 1.0))
     odd = fraction(whole * 0.5)
     return whole - is_negative(rest), choose(odd, cos, sin), choose(odd, -sin, cos)
+
+
+@inlined
+def half_tangent(rest: Lanes, tangent: Floats) -> tuple[Lanes, Lanes]:
+    """Two numbers in the ratio tan(πr/2) for |r| ≤ 1/2. If Wide, r is off by about 1e-18 r."""
+    square, exact = times(rest, rest), 2 if tangent.ndim == 4 else 0
+    above = polynomial(square, tangent[0], _TANGENT_TERMS, exact)
+    return times(above, rest), polynomial(square, tangent[1], _TANGENT_TERMS, exact)
 
 
 @inlined

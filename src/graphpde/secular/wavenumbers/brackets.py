@@ -67,6 +67,13 @@ def divided(brackets: np.ndarray, cuts: Ints, samples: np.ndarray, wanted: range
     return holding(parts, wanted)
 
 
+def evenly_divided(count: Sampler, brackets: np.ndarray, parts: Ints, wanted: range) -> np.ndarray:
+    low, high = brackets["low"]["k"], brackets["high"]["k"]
+    owner, cut = ragged_range(parts - 1)
+    k = low[owner] + (cut + 1) * ((high - low) / parts)[owner]
+    return divided(brackets, parts - 1, count(k), wanted)
+
+
 def isolated(count: Sampler, brackets: np.ndarray, wanted: range) -> tuple[np.ndarray, np.ndarray]:
     """Divide down to brackets of one mode, and clusters too tight for double precision."""
     singles, clusters, longest = [], [], count.counter.longest
@@ -80,9 +87,7 @@ def isolated(count: Sampler, brackets: np.ndarray, wanted: range) -> tuple[np.nd
         if not crowded.any():
             break
         parts = np.minimum(modes[crowded], WIDTH)
-        owner, cut = ragged_range(parts - 1)
-        k = low[crowded][owner] + (cut + 1) * ((high - low)[crowded] / parts)[owner]
-        brackets = divided(brackets.compress(crowded), parts - 1, count(k), wanted)
+        brackets = evenly_divided(count, brackets.compress(crowded), parts, wanted)
     return np.concatenate(singles), np.concatenate(clusters)
 
 

@@ -91,7 +91,7 @@ class Counter:
 @inlined
 def _tallies(matrix: VertexMatrix, k: Floats, workspace: Workspace, out: Floats) -> None:
     for batch in range(len(k)):
-        tally = factor(matrix, widen(load(k, batch), 0.0), workspace)
+        tally = factor(matrix, widen(load(k, batch), 0.0), workspace, False)
         for n in range(3):
             store(out, n * len(k) + batch, tally[n])
 

@@ -14,6 +14,7 @@ from graphpde.secular.wavenumbers.brackets import between, divided
 from graphpde.secular.wavenumbers.samples import Sampler
 
 SINGLE_WIDTH, CLUSTER_WIDTH = 9e-14, 2e-15
+_FARTHEST = 1e-10  # that the line through two samples is followed, relative to k
 _WIDENINGS = 1e-11, 1e-9, 1e-7, 1e-5, 1e-3, 0.1, 0.9
 
 
@@ -49,6 +50,17 @@ def _enclosed(count: Sampler, bounds: Floats, first: Ints, stop: Ints) -> np.nda
     outward = np.array([-1, 1])
     k = bounds * (1 + 0.48 * SINGLE_WIDTH * outward)
     samples = count(k.ravel(), wide=True).reshape(-1, 2)
+    # Where rounding has spoilt an estimate, the line through its two samples gives a better one.
+    missed = np.flatnonzero(
+        (samples["count"][:, 0] == samples["count"][:, 1]) & (stop - first == 1)
+    )
+    if len(missed):
+        (low, high), levels = k[missed].T, samples["level"][missed]
+        fall = -np.expm1(np.log(2) * (levels[:, 1] - levels[:, 0]).clip(-200, 200))
+        near = high - low < _FARTHEST * low * abs(fall)
+        roots = low[near] + (high - low)[near] / fall[near]
+        k = np.outer(roots, 1 + 0.48 * SINGLE_WIDTH * outward)
+        samples[missed[near]] = count(k.ravel(), wide=True).reshape(-1, 2)
     for widening in _WIDENINGS:
         short = np.column_stack([samples["count"][:, 0] > first, samples["count"][:, 1] < stop])
         if not short.any():

@@ -37,6 +37,8 @@ SEARCH = np.dtype(
 
 def estimates(count: Sampler, brackets: np.ndarray) -> Floats:
     """The likely wavenumber in each bracket of one mode."""
+    if not len(brackets):
+        return np.empty(0)
     searches, active = np.zeros(len(brackets), SEARCH), np.arange(len(brackets))
     _begin(searches, brackets, count((brackets["low"]["k"] + brackets["high"]["k"]) / 2))
     for _ in range(_MOST_ROUNDS):

@@ -10,6 +10,7 @@ from graphpde import limits
 from graphpde.arrays import Floats, Ints
 from graphpde.errors import SolverError
 from graphpde.secular.wavenumbers.brackets import SAME, isolated, octaves
+from graphpde.secular.wavenumbers.grid import gridded
 from graphpde.secular.wavenumbers.proof import proven
 from graphpde.secular.wavenumbers.roots import estimates
 from graphpde.secular.wavenumbers.samples import AnyCounter, Sampler
@@ -85,9 +86,11 @@ class Solver(Generic[Counting]):
         return counts
 
     def _block(self, count: Sampler, modes: range) -> Floats:
-        brackets = octaves(count, modes)
+        grid, brackets = gridded(count, octaves(count, modes), modes)
         singles, clusters = isolated(count, brackets, modes)
-        guesses = estimates(count, singles)
+        guesses = grid.roots(singles)
+        unknown = np.isnan(guesses)
+        guesses[unknown] = estimates(count, singles.compress(unknown))
         lows = np.concatenate([guesses, clusters["low"]["k"]])
         highs = np.concatenate([guesses, clusters["high"]["k"]])
         first, stop = (np.concatenate([singles[end], clusters[end]]) for end in ("first", "stop"))
