@@ -5,7 +5,6 @@ import pytest
 from chains import chain, on_chain, uncoupled
 from scipy import sparse
 from scipy.integrate import solve_ivp
-from scipy.sparse.linalg import aslinearoperator
 from scipy.special import ellipj
 
 from graphpde.algebra.system import System
@@ -67,16 +66,13 @@ def test_a_chain_agrees_with_an_explicit_solver(alpha, beta, phase, force, tol):
         np.testing.assert_allclose(found.v, exact[:, len(X) :], rtol=0, atol=30 * tol)
 
 
-@pytest.mark.parametrize("wrap", [np.asarray, aslinearoperator])
-def test_modes_give_what_their_matrix_does(wrap):
+def test_modes_give_what_their_matrix_does():
     system = chain(X, phase=0.3)
     equation = on_chain(system, 0, -1j, lambda t, u: np.abs(u) ** 2 * u)
     root = system.mass.diagonal() ** 0.5
     eigenvalues, vectors = np.linalg.eigh(system.stiffness.toarray() / np.outer(root, root))
     shapes = vectors / root[:, None]
-    modal = Equation(
-        eigenvalues, 0, -1j, 0, Pointwise(wrap(shapes), root**2, equation.points.force)
-    )
+    modal = Equation(eigenvalues, 0, -1j, 0, Pointwise(shapes, root**2, equation.points.force))
     found = integrate(modal, vectors.conj().T @ (root * BUMP), None, TIMES, 1e-9)
     exact = explicit(equation, BUMP + 0j, None, TIMES)
     np.testing.assert_allclose(found.u @ shapes.T, exact, rtol=0, atol=1e-9)

@@ -23,20 +23,20 @@ Signal = Callable[[float], Complexes]
 class Pointwise:
     """The points at which F acts and errors are measured.
 
-    `values` is P (point, unknown): sparse, dense or a LinearOperator. `weights` is W, `offset` is
+    `values` is P (point, unknown): sparse or dense. `weights` is W, `offset` is
     p, and `force` is F(t, u), which need not be holomorphic.
     """
 
-    values: Any
+    values: sparse.sparray | Complexes
     weights: Floats
     force: Callable[[float, Complexes], Complexes] | None = None
     offset: Signal | None = None
 
     @cached_property
-    def _adjoint(self) -> Any:
+    def _integrals(self) -> Any:
         if sparse.issparse(self.values):
-            return sparse.csr_array(self.values.T.conj())
-        return self.values.T.conj() if isinstance(self.values, np.ndarray) else self.values.H
+            return sparse.csr_array(self.values.T.conj() * self.weights)
+        return self.values.T.conj() * self.weights
 
     @cached_property
     def _is_real(self) -> bool:
@@ -48,11 +48,12 @@ class Pointwise:
 
     def integrate(self, block: Complexes) -> Complexes:
         """Pᴴ W f."""
-        return _apply(self._adjoint.dot, self.weights[:, None] * block, self._is_real)
+        return _apply(self._integrals.dot, block, self._is_real)
 
     def forces(self, times: Floats, block: Complexes) -> Complexes:
         """F at each time."""
-        assert self.force
+        if not self.force:
+            return np.zeros_like(block)
         rows = np.array(block.T, order="C")
         for row, t in zip(rows, times.tolist(), strict=True):
             row[:] = self.force(t, row)
@@ -108,6 +109,12 @@ class Equation:
 def sampled(signal: Signal | None, times: Floats) -> Complexes | float:
     """A signal as a block, or 0 if there is none."""
     return np.stack([signal(t) for t in times.tolist()], axis=1) if signal else 0.0
+
+
+def largest(block: Complexes) -> float:
+    if np.iscomplexobj(block):
+        return float(np.abs(block).max(initial=0))
+    return float(np.maximum(block.max(initial=0), -block.min(initial=0)))
 
 
 def _apply(product: Callable[[Complexes], Complexes], block: Complexes, is_real: bool) -> Complexes:

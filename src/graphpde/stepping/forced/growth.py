@@ -8,17 +8,24 @@ import numpy as np
 
 from graphpde.algebra.system import System
 from graphpde.arrays import Complexes
-from graphpde.errors import SolverError
-from graphpde.stepping.forced.equation import Equation
+from graphpde.errors import InputError, SolverError
+from graphpde.stepping.forced.equation import Equation, largest
 
 _NUDGE = 1e-7  # of u, for a difference quotient
 
 
-def slope(equation: Equation, t: float, values: Complexes) -> Complexes:
+def slope(equation: Equation, t: float, u: Complexes) -> Complexes | None:
     """∂F/∂u at the points, along the real axis. The lesser of two quotients ignores a jump."""
+    points = equation.points
+    if not points.force:
+        return None
+    values = points.sample(u)[:, 0] + (points.offset(t) if points.offset else 0)
     nudge = _NUDGE * (np.abs(values).max(initial=0) or 1)
     nudges = np.where(values.real > 2 * nudge, -nudge, nudge)
-    forces = equation.points.forces(np.full(3, t), (values + np.outer([0, 1, 2], nudges)).T)
+    try:
+        forces = points.forces(np.full(3, t), (values + np.outer([0, 1, 2], nudges)).T)
+    except (InputError, ArithmeticError):  # u is at the edge of F's domain
+        return None
     near, far = np.diff(forces.T, axis=0) / nudges
     return np.nan_to_num(np.where(np.abs(near) < 2 * np.abs(far), near, far), posinf=0, neginf=0)
 
@@ -40,8 +47,11 @@ def lowest_eigenvalue(equation: Equation, duration: float) -> float:
     return bound
 
 
-def growth_rate(equation: Equation, push: float) -> float:
-    """The rate s at which u grows where α u″ + β u′ + γ u = push × u."""
+def rate(equation: Equation, lowest: float, slope: Complexes | None) -> float:
+    """A bound on the rate at which a disturbance grows, given K's `lowest` eigenvalue and F′."""
+    push = -lowest
+    if slope is not None:
+        push += largest(slope) if np.iscomplexobj(slope) else slope.max(initial=0)
     alpha, beta = equation.alpha, abs(equation.beta)
     excess = push if np.imag(equation.beta) else push - equation.gamma
     return 2 * excess / (beta + np.sqrt(beta**2 + 4 * alpha * excess)) if excess > 0 else 0.0

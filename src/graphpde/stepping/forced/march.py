@@ -9,10 +9,11 @@ from itertools import pairwise
 import numpy as np
 
 from graphpde.arrays import Complexes, Floats
-from graphpde.stepping.forced.control import BlowUp, Stepper, Tolerance
-from graphpde.stepping.forced.equation import Equation, sampled
+from graphpde.stepping.forced.control import BlowUp, Stepper
+from graphpde.stepping.forced.equation import Equation, largest, sampled
 from graphpde.stepping.forced.radau import Radau
-from graphpde.stepping.forced.step import State, largest
+from graphpde.stepping.forced.step import State
+from graphpde.stepping.forced.tolerance import Tolerance
 
 __all__ = ["BlowUp", "Solution", "march"]
 
@@ -61,8 +62,8 @@ def march(
     end = float(times[-1])
     with np.errstate(all="ignore"):
         state = _initial_state(equation, u, v)
-        tolerance = Tolerance(tol, noise, scale, most_steps)
-        stepper = Stepper(equation, Radau.of(stages), state, times, tolerance, longest)
+        tolerance = Tolerance(tol, noise, scale, times, most_steps)
+        stepper = Stepper(equation, Radau.of(stages), state, tolerance, longest)
         kept = np.empty((1 if state.v is None else 2, len(times), len(u)), state.u.dtype)
         done, size = int(np.searchsorted(times, 0, "right")), 0.0
         if done:

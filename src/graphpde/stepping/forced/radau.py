@@ -46,11 +46,6 @@ class Radau:
         """Gives the derivatives there."""
         return 2 * legendre.legder(self.series, axis=1) @ _legendre(at, self.stages - 1).T
 
-    def through_nodes(self, at: Floats) -> Floats:
-        """Interpolates a block that is known at the nodes alone."""
-        degree = self.stages - 1
-        return np.linalg.solve(_legendre(self.nodes, degree).T, _legendre(at, degree).T)
-
     @cached_property
     def derivative(self) -> Floats:
         return self.rates(self.nodes)

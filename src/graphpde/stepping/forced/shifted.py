@@ -1,7 +1,4 @@
-"""Solves with K − Pᴴ W F′ P + z M, for one z in each column of a block.
-
-A block with fewer columns takes the first shifts.
-"""
+"""The linear part of a step's equations: K − Pᴴ W F′ P + z M, with one z for each pole."""
 
 from __future__ import annotations
 
@@ -10,10 +7,69 @@ from scipy import sparse
 
 from graphpde.algebra.system import System
 from graphpde.arrays import Complexes, Floats, ragged_range
-from graphpde.stepping.forced.equation import Equation, Pointwise
+from graphpde.stepping.forced.equation import Equation, Pointwise, largest
+from graphpde.stepping.forced.radau import Radau
+
+_STALE = 0.02  # the lag at which new factors cost less than the rounds that they save
 
 
-class Modal:
+class Shifted:
+    """Factors for steps of length `dt`, with F′ `frozen` as it was at some recent time.
+
+    Only a real equation takes F′, since a complex F may have none. A solve is wrong by up to the
+    share `rounding`, which a tiny cell makes large.
+    """
+
+    def __init__(self, equation: Equation, scheme: Radau, is_real: bool, longest: float) -> None:
+        self.equation, self.scheme, self.is_real = equation, scheme, is_real
+        self.dt = longest
+        self.frozen: Floats | float = 0.0
+        self._is_linearised = is_real and equation.points.force is not None
+        self._poles, into, back = scheme.diagonalised(is_real)
+        self._matrix: _Sparse | _Modal
+        if isinstance(system := equation.system, System):
+            self._matrix = _Sparse(system, equation.points, len(self._poles), self._is_linearised)
+        else:
+            self._matrix = _Modal(system)
+        self.solve = self._matrix.solve
+        self._matrix.factorise(equation.shift(self.poles), None)
+        self.rounding = 1e-15 * largest(into) * largest(back) + self._false_springs()
+
+    @property
+    def poles(self) -> Complexes:
+        return self._poles / self.dt
+
+    def prepare(self, dt: float, slope: Complexes | None) -> None:
+        """Factorise for this length of step and this F′, unless the last factors will do."""
+        slope = slope if self._is_linearised else None
+        if abs(self.dt / dt - 1) > 1e-14 or self.lag(slope) > _STALE:
+            self.dt = dt
+            self.frozen = self._matrix.factorise(self.equation.shift(self.poles), slope)
+
+    def lag(self, slope: Complexes | None) -> float:
+        """The share of a disturbance that a solve misses, for the F′ that the factors lack."""
+        if slope is None:
+            return 0.0
+        inertia = abs(self.equation.shift(abs(self.poles[0])) - self.equation.gamma)
+        return largest((slope - self.frozen) / (inertia + np.maximum(-self.frozen, 0)))
+
+    def correction(self, residual: Complexes) -> Complexes:
+        """The changes at the nodes that the linear part turns into this residual."""
+        _, into, back = self.scheme.diagonalised(self.is_real)
+        if not self.is_real:
+            return self.solve(residual @ into) @ back
+        # With complex numbers as pairs of columns, real products give all that is needed.
+        solved = self.solve((residual @ into.view(float)).view(complex))
+        return solved.view(float) @ back.conj().T.copy().view(float).T
+
+    def _false_springs(self) -> float:
+        """What the rounding of K's diagonal does to a solve. Shorter steps feel it less."""
+        if not isinstance(system := self.equation.system, System):
+            return 0.5 if self._is_linearised else 0.0  # the modes' Pᴴ W P need not be 1
+        return 10 * largest(self.solve(np.spacing(np.abs(system.stiffness.diagonal()))[:, None]))
+
+
+class _Modal:
     """Where K is diagonal. F′ would fill the matrix, so one number stands for it."""
 
     def __init__(self, eigenvalues: Floats) -> None:
@@ -29,7 +85,7 @@ class Modal:
         return block * self._reciprocals[:, : block.shape[1]]
 
 
-class Sparse:
+class _Sparse:
     def __init__(self, system: System, points: Pointwise, count: int, linearised: bool) -> None:
         from graphpde.stepping.forced.elimination import Factors, Fill  # it loads numba
 
@@ -54,13 +110,6 @@ class Sparse:
         matrix = self._stiffness if slope is None else self._stiffness - self._jacobian @ slope
         self._factors.factorise(matrix, self._mass, shifts)
         return 0.0 if slope is None else slope
-
-
-def shifted(equation: Equation, count: int, is_real: bool) -> Modal | Sparse:
-    """For `count` shifts. Only real equations take F′, since a complex F may have none."""
-    if not isinstance(equation.system, System):
-        return Modal(equation.system)
-    return Sparse(equation.system, equation.points, count, is_real and bool(equation.points.force))
 
 
 def _ones(matrix: sparse.sparray) -> sparse.csr_array:

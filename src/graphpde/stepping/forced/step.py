@@ -1,79 +1,87 @@
 """One collocation step: its equations, their solution, and its error.
 
-The stages' equations are solved by iteration. Each round takes their residual, and corrects it
-with the linear part alone, which falls apart into one sparse solve for each pole. That part holds
-all the stiffness of K. If F is real, its slope at the start of some earlier step joins it.
+The equations are solved in rounds. Each takes their residual, and corrects it with the linear part
+alone, which holds all the stiffness and falls apart into one sparse solve for each pole.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from math import ceil
 
 import numpy as np
 
 from graphpde.arrays import Complexes, Floats
-from graphpde.stepping.forced.equation import Equation, sampled
-from graphpde.stepping.forced.radau import Radau
+from graphpde.stepping.forced.equation import largest, sampled
+from graphpde.stepping.forced.shifted import Shifted
 
 ROUNDING = 4e-15
+GOOD_CONTRACTION = 0.25
 _MOST_ROUNDS = 24
-_SLOW = 0.6  # an iteration that gains less than this in a round is given up
+_SLOW = 0.6  # rounds that leave more than this of the error are given up
 _START_WEIGHT = 0.25  # the defect at the start of a step is about four times that in its middle
 _FILTERS = 3
 
 
 @dataclass(frozen=True, eq=False)
 class State:
-    """u and u′ as columns (unknown, 1). Without inertia there is no u′."""
+    """u and u′ as columns (unknown, time). Without inertia there is no u′."""
 
     u: Complexes
     v: Complexes | None
 
 
 class Step:
-    """A step of length `dt` from a state at time `t`. Data are sampled only within `window`."""
+    """From a state at time `t`, as far as the factors say. Data are sampled within `window`.
+
+    It holds the `changes` in u since the start and the `values` P u + p, both at the nodes. `size`
+    is the largest of those values, and `remainder` the error that the rounds have left in them.
+    """
 
     def __init__(
         self,
-        equation: Equation,
-        scheme: Radau,
+        shifted: Shifted,
         start: State,
         t: float,
-        dt: float,
         window: tuple[float, float],
-        solve: Callable[[Complexes], Complexes],
+        previous: Step | None,
     ) -> None:
-        self.equation, self.scheme, self.start, self.solve = equation, scheme, start, solve
-        self.t, self.dt, self.window = t, dt, window
-        self.is_real = not np.iscomplexobj(start.u)
-        self.times = self._times(scheme.nodes)
-        self.loads = sampled(equation.load, self.times)
-        self.contraction, self.size, self.remainder = 0.0, 0.0, 0.0
+        self.shifted, self.equation, self.scheme = shifted, shifted.equation, shifted.scheme
+        self.start, self.t, self.dt, self.window = start, t, shifted.dt, window
+        self.contraction, self.size, self.remainder = 0.0, 0.0, np.inf
+        if previous:
+            self.changes = previous.continued(self.dt)
+        else:
+            self.changes = np.zeros((len(start.u), self.scheme.stages), start.u.dtype)
+        self.values = self.values_at(self.scheme.nodes, start.u + self.changes)
 
-    def converge(self, guess: Complexes, tol: float, floor: float, fewest: int) -> bool:
-        """Iterate on the changes in u, until their error is below tol × |u| or below `floor`."""
-        points = self.equation.points
-        _, into, back = self.scheme.diagonalised(self.is_real)
-        self.changes = guess
-        self.values = points.sample(self.start.u + guess) + sampled(points.offset, self.times)
-        before = np.inf
+    def converge(self, tol: float, floor: float, lag: float) -> bool:
+        """Whether rounds bring the remainder below tol × size, or below `floor`.
+
+        A growing disturbance needs its rounds even while it is too small to be noticed. Each leaves
+        the share `lag` of its error, and they must give half of its digits: the guess has the rest.
+        """
+        fewest = ceil(np.log(tol) / 2 / np.log(np.clip(lag, 1e-16, GOOD_CONTRACTION)))
+        points, shifted, times = self.equation.points, self.shifted, self._times(self.scheme.nodes)
+        loads, frozen = sampled(self.equation.load, times), np.reshape(shifted.frozen, (-1, 1))
+        before, unseen, balanced = np.inf, np.inf, np.empty(0)
         for rounds in range(1, _MOST_ROUNDS + 1):
-            residual = self.loads - self._left_side()
-            if points.force:
-                residual += points.integrate(points.forces(self.times, self.values))
-            if self.is_real:
-                solved = self.solve((residual @ into.view(float)).view(complex))
-                correction = solved.view(float) @ back.conj().T.copy().view(float).T
+            forces = points.forces(times, self.values)
+            if unseen > 0.1 * max(tol * self.size, floor):
+                residual, unseen = loads + points.integrate(forces) - self._left_side(), 0.0
             else:
-                correction = self.solve(residual @ into) @ back
-            self.changes = self.changes + correction
+                residual = points.integrate(forces - balanced)
+            correction = shifted.correction(residual)
             moved = points.sample(correction)
+            self.changes += correction
             self.values += moved
+            # The left side now equals these forces, but for the solves' rounding, which is unseen.
+            balanced = forces + frozen * moved if shifted.is_real else forces
             distance, self.size = largest(moved), largest(self.values)
             if not np.isfinite(distance):
                 return False
+            unseen += shifted.rounding * distance
             allowed = max(tol * self.size, floor)
             ratio, before = distance / before if distance else 0, distance
             if distance <= max(ROUNDING * self.size, 1e-3 * allowed):
@@ -81,9 +89,10 @@ class Step:
             elif rounds > 1 and ratio < _SLOW:
                 self.contraction, self.remainder = ratio, distance * max(ratio / (1 - ratio), 0.1)
             elif rounds > 3:
+                self.remainder = distance
                 return distance <= allowed  # F's own rounding may be what is left
-            else:
-                continue
+            elif not points.force:
+                self.remainder = unseen
             if self.remainder <= allowed and rounds >= fewest:
                 return True
         return False
@@ -104,7 +113,7 @@ class Step:
         return self.changes @ (self.scheme.derivative / self.dt) - self.start.v
 
     def at(self, shares: Floats) -> State:
-        """The states at these shares of the step, as columns."""
+        """The states at these shares of the step."""
         weights, start = self.scheme.values(shares), self.start
         v = None if start.v is None else start.v + self._velocity_changes @ weights
         return State(start.u + self.changes @ weights, v)
@@ -116,48 +125,48 @@ class Step:
 
     def values_at(self, shares: Floats, u: Complexes) -> Complexes:
         points = self.equation.points
-        return points.sample(u) + sampled(points.offset, self._times(shares))
+        values = points.sample(u)
+        return values + sampled(points.offset, self._times(shares)) if points.offset else values
 
-    def errors(self, shares: Floats) -> Complexes:
-        """Estimates of the polynomial's error (unknown, 2), from its defect at two shares.
+    def errors(self) -> Complexes:
+        """Two estimates of the polynomial's error, from its defect in the middle and at the start.
 
         In a slow mode the error is the defect's integral from one node to the next, and in a stiff
         one the defect over the stiffness. A solve with one of the poles gives both.
         """
-        equation, points, times = self.equation, self.equation.points, self._times(shares)
-        state, rates = self.at(shares), self.scheme.rates(shares) / self.dt
-        motion = equation.beta * (self.changes @ rates) + equation.gamma * state.u
+        equation, points = self.equation, self.equation.points
+        shares, poles = np.array([self.scheme.middle, 0]), self.shifted.poles[:2]
+        state, times = self.at(shares), self._times(shares)
+        derivative = self.scheme.rates(shares) / self.dt
+        rates = self.changes @ derivative
+        motion = equation.beta * rates + equation.gamma * state.u
         if state.v is not None:
-            slip = self.changes @ rates - state.v
-            motion = motion + equation.alpha * (self._velocity_changes @ rates + self._poles * slip)
-        defect = sampled(equation.load, times) - equation.mass(motion) - equation.stiffness(state.u)
-        if points.force:
-            defect += points.integrate(points.forces(times, self.values_at(shares, state.u)))
-        return self.solve(defect * np.where(shares == 0, _START_WEIGHT, 1))
+            acceleration = self._velocity_changes @ derivative + poles * (rates - state.v)
+            motion = motion + equation.alpha * acceleration
+        forces = points.integrate(points.forces(times, self.values_at(shares, state.u)))
+        defect = sampled(equation.load, times) + forces
+        defect = defect - equation.mass(motion) - equation.stiffness(state.u)
+        return self.shifted.solve(defect * [1, _START_WEIGHT])
 
     def slow_part(self, errors: Complexes) -> Complexes:
         """Without the modes that are much too fast for the step."""
-        shifts = self.equation.shift(self._poles)
+        shifts = self.equation.shift(self.shifted.poles[:2])
         for _ in range(_FILTERS):
-            errors = self.solve(self.equation.mass(errors) * shifts)
+            errors = self.shifted.solve(self.equation.mass(errors) * shifts)
         return errors
 
-    @property
-    def _poles(self) -> Complexes:
-        return self.scheme.diagonalised(self.is_real)[0][:2] / self.dt
+    @cached_property
+    def _terms(self) -> Floats:
+        """The size of each term in the changes' Legendre series."""
+        return np.abs(self.scheme.series.T @ self.changes.T).max(axis=1, initial=0)
 
     def continued(self, dt: float) -> Complexes:
         """A guess at the next step's changes. Far from its step, a series is best cut short."""
-        scheme, ratio = self.scheme, dt / self.dt
-        terms = np.abs(self.changes @ scheme.series).max(axis=0, initial=0)
+        ratio = dt / self.dt
         reach = 1 + 2 * ratio
-        terms *= (reach + np.sqrt(reach**2 - 1)) ** np.arange(len(terms))
+        terms = self._terms * (reach + np.sqrt(reach**2 - 1)) ** np.arange(len(self._terms))
         degree = int(np.maximum(terms[1:], np.append(terms[2:], terms[-1])).argmin())
-        return self.changes @ scheme.continued(degree + (degree > 0), ratio)
+        return self.changes @ self.scheme.continued(degree + (degree > 0), ratio)
 
     def _times(self, shares: Floats) -> Floats:
         return np.clip(self.t + self.dt * shares, *self.window)
-
-
-def largest(block: Complexes) -> float:
-    return float(np.abs(block).max(initial=0))

@@ -10,10 +10,10 @@ from dataclasses import replace
 import numpy as np
 
 from graphpde.arrays import Complexes, Floats, batches
-from graphpde.stepping.forced.control import FINEST, BlowUp
-from graphpde.stepping.forced.equation import Equation
+from graphpde.stepping.forced.control import BlowUp
+from graphpde.stepping.forced.equation import Equation, largest
 from graphpde.stepping.forced.march import MOST_STEPS, Solution, march
-from graphpde.stepping.forced.step import largest
+from graphpde.stepping.forced.tolerance import FINEST
 
 # Passes differ in order too, or else they would agree wherever breaks set their steps.
 _STAGES = (6, 8, 10, 12)
