@@ -88,6 +88,13 @@ class Mesh:
         # Complex numbers sort by real part and then by imaginary part, with no rounding.
         return self.edge + 1j * self.left
 
+    def divided(self, counts: Ints) -> Mesh:
+        """Each cell in so many equal parts. One with none is left out."""
+        cell, part = ragged_range(counts)
+        start, width, count = self.left[cell], self.width[cell], counts[cell]
+        right = np.where(part + 1 < count, start + width * ((part + 1) / count), self.right[cell])
+        return Mesh(self.graph, self.edge[cell], start + width * (part / count), right)
+
     def overlay(self, other: Mesh) -> Mesh:
         """The mesh with the joints of both."""
         keys = np.sort(np.concatenate([self._keys, other._keys]), kind="stable")

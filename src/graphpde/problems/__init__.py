@@ -5,6 +5,7 @@ from graphpde.functions.profile import Profile
 from graphpde.problems.eigen import Spectrum, count_below, spectrum
 from graphpde.problems.expansions import Expansion, expansion
 from graphpde.problems.field import Field
+from graphpde.problems.quantum import Wavefunction, schrodinger
 from graphpde.problems.static import Solution, poisson
 from graphpde.problems.telegraph import Evolution, evolve
 
@@ -16,9 +17,11 @@ __all__ = [
     "Solution",
     "Spectrum",
     "count_below",
+    "Wavefunction",
     "evolve",
     "expansion",
     "poisson",
     "sample_grid",
+    "schrodinger",
     "spectrum",
 ]

@@ -54,17 +54,32 @@ class Oscillator:
 
         All four broadcast together.
         """
+        return self.motion(k**2, a, v, t)
+
+    def motion(
+        self, eigenvalue: Floats, a: Floats, v: Floats, t: Floats | float
+    ) -> tuple[Floats, Floats]:
+        """The same with any real eigenvalue for k². Below −γ, a mode grows."""
+        spring = eigenvalue + self.gamma
         if self.alpha == 0:
-            rate = (k**2 + self.gamma) / self.beta
+            rate = spring / self.beta
             a = a * np.exp(-rate * t)
             return a, -rate * a
-        natural, t = np.broadcast_arrays(np.sqrt((k**2 + self.gamma) / self.alpha), t)
-        oscillates = natural > self.decay
+        natural, sign, t = np.broadcast_arrays(
+            np.sqrt(np.abs(spring) / self.alpha), np.sign(spring), t
+        )
+        grows = sign < 0
+        oscillates = ~grows & (natural > self.decay)
+        regimes = (
+            (_underdamped, oscillates),
+            (_overdamped, ~(oscillates | grows)),
+            (_growing, grows),
+        )
         response = np.empty((3, *natural.shape))
-        for regime, where in (_underdamped, oscillates), (_overdamped, ~oscillates):
+        for regime, where in regimes:
             response[:, where] = regime(natural[where], self.decay, t[where])
         from_rest, impulse, impulse_rate = response
-        return a * from_rest + v * impulse, v * impulse_rate - a * natural**2 * impulse
+        return a * from_rest + v * impulse, v * impulse_rate - a * sign * natural**2 * impulse
 
 
 def _underdamped(natural: Floats, decay: float, t: Floats) -> tuple[Floats, Floats, Floats]:
@@ -80,6 +95,17 @@ def _overdamped(natural: Floats, decay: float, t: Floats) -> tuple[Floats, Float
     """The same through the slow rate, so that nothing overflows or cancels, also when critical."""
     spread = np.sqrt(decay - natural) * np.sqrt(decay + natural)
     slow = natural * (natural / (decay + spread)) if decay else natural
+    return _two_rates(slow, spread, t)
+
+
+def _growing(natural: Floats, decay: float, t: Floats) -> tuple[Floats, Floats, Floats]:
+    """The same where the spring is −α natural², so that the slow rate is negative."""
+    spread = np.hypot(decay, natural)
+    return _two_rates(-natural * (natural / (decay + spread)), spread, t)
+
+
+def _two_rates(slow: Floats, spread: Floats, t: Floats) -> tuple[Floats, Floats, Floats]:
+    """The same from the rates of decay `slow` and `slow` + 2 `spread`."""
     envelope = np.exp(-slow * t)
     rise = t.astype(float)
     np.divide(-np.expm1(-2 * spread * t), 2 * spread, out=rise, where=spread > 0)

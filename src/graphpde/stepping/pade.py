@@ -158,13 +158,18 @@ def _factors(degree: int, stages: int) -> list[tuple[complex, complex]]:
 
     The partial fractions of the whole would lose four digits to cancellation; these lose none.
     """
-
-    def upper_roots(order: int, sign: int) -> np.ndarray:
-        series = [sign**j * comb(order, j) / perm(degree + stages, j) for j in range(order + 1)]
-        roots = np.roots(series[::-1])
-        return roots[np.argsort(roots.imag)][-ceil(order / 2) :]
-
-    poles = upper_roots(stages, -1)
-    zeros = -poles.conj() if degree == stages else upper_roots(degree, 1)
+    poles = upper_roots(stages, degree, -1)
+    zeros = -poles.conj() if degree == stages else upper_roots(degree, stages, 1)
     numerators = (1 - poles / zeros) * np.where(zeros.imag > 0, 1 - poles / zeros.conj(), 1)
     return list(zip(poles, numerators * poles.conj() / (2j * poles.imag), strict=True))
+
+
+@cache
+def upper_roots(order: int, other: int, sign: int) -> np.ndarray:
+    """Those with Im z ≥ 0 of an approximant's numerator (`sign` 1) or denominator (−1).
+
+    That has this `order`, and the `other` is that of the rest of the fraction.
+    """
+    series = [sign**j * comb(order, j) / perm(order + other, j) for j in range(order + 1)]
+    roots = np.roots(series[::-1])
+    return roots[np.argsort(roots.imag)][-ceil(order / 2) :]

@@ -7,21 +7,19 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from numpy.polynomial.legendre import legder, legval
+from numpy.polynomial.legendre import legder
 
-from graphpde.arrays import Floats, Ints, Mask, batches, ragged_range
+from graphpde.arrays import Floats, Ints, Mask
+from graphpde.functions.coarsening import coarsened, on_panels, series_at, to_series
 from graphpde.functions.interpolant import Interpolant
-from graphpde.functions.mesh import Mesh, points_within
+from graphpde.functions.mesh import Mesh
 from graphpde.functions.panels import DEGREE, series_tail
 from graphpde.functions.polynomials import gauss, legendre
 from graphpde.graph import MetricGraph
 
 ACCURACY = 1e-11  # of the series, relative to the data
-_TOL = 1e-13  # relative to the values on a panel, or where they are smaller to the mean of |f|
-_CHECKS = np.array([0, 0.21, 0.58, 1])
-_PLACES, _WEIGHTS = gauss(DEGREE + 1)
+_PLACES = gauss(DEGREE + 1)[0]
 _NORMS = 2 * np.arange(DEGREE + 1) + 1
-_TO_SERIES = _WEIGHTS[:, None] * legendre(_PLACES, DEGREE) * _NORMS
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,39 +31,7 @@ class InitialData:
 
     @classmethod
     def of(cls, data: Sequence[Interpolant]) -> InitialData:
-        """The search for narrow features leaves thousands of panels, of which few are needed."""
-        fine = data[0].panels.overlay(data[1].panels)
-        means = [np.abs(item.series[:, 0]) @ item.panels.width for item in data]
-        floor = _TOL * np.array(means)[:, None] / fine.graph.total_length
-
-        def sample(edge: Ints, x: Floats) -> Floats:
-            return np.array([series_at(item.panels, item.series, edge, x) for item in data])
-
-        checks = points_within(fine.left, fine.right, _CHECKS)
-        wanted = sample(fine.edge[:, None], checks)
-        stop = np.flatnonzero(fine.last) + 1
-        start, found = np.append(0, stop[:-1]), []
-        while len(start):
-            # Each candidate is the run of fine panels from `start` to `stop`.
-            joined = Mesh(fine.graph, fine.edge[start], fine.left[start], fine.right[stop - 1])
-            values = sample(joined.edge[:, None], points_within(joined.left, joined.right, _PLACES))
-            series = to_series(values)
-            run, place = ragged_range(stop - start)
-            part, first = start[run] + place, np.flatnonzero(place == 0)
-            fitted = series_at(joined, series, fine.edge[part, None], checks[part])
-            misfit = np.maximum.reduceat(np.abs(fitted - wanted[:, part]).max(axis=2), first, 1)
-            fits = (misfit <= _TOL * np.abs(values).max(axis=2) + floor).all(axis=0)
-            fits |= stop - start == 1
-            series[np.abs(series).sum(axis=2) <= floor] = 0
-            found.append((start[fits], stop[fits], series[:, fits].swapaxes(0, 1)))
-            middle = fine.locate(joined.edge, (joined.left + joined.right) / 2)[0]
-            ends = np.column_stack([start, np.clip(middle, start + 1, stop - 1), stop])[~fits]
-            start, stop = ends[:, :2].ravel(), ends[:, 1:].ravel()
-        start, stop, series = map(np.concatenate, zip(*found, strict=True))
-        order = np.argsort(start)
-        start, stop = start[order], stop[order]
-        panels = Mesh(fine.graph, fine.edge[start], fine.left[start], fine.right[stop - 1])
-        return cls(panels, series[order].swapaxes(0, 1))
+        return cls(*coarsened(data))
 
     @property
     def graph(self) -> MetricGraph:
@@ -127,25 +93,3 @@ class InitialData:
         return float(
             self.panels.volume * factor @ (first * second) @ (1 / _NORMS[: first.shape[1]])
         )
-
-
-def series_at(panels: Mesh, series: Floats, edge: Ints, x: Floats) -> Floats:
-    """Values (..., *x.shape) of series (..., panel, degree + 1)."""
-    panel, places = panels.locate(edge, x)
-    values = np.empty((*series.shape[:-2], *x.shape))
-    flat, panel, places = values.reshape(*series.shape[:-2], -1), panel.ravel(), places.ravel()
-    for part in batches(x.size, 8 * series.shape[-1]):
-        flat[..., part] = on_panels(series[..., panel[part], :], places[part])
-    return values
-
-
-def on_panels(series: Floats, places: Floats) -> Floats:
-    """Each series (..., degree + 1) at its own place in [0, 1]."""
-    return np.asarray(legval(2 * places - 1, np.moveaxis(series, -1, 0), tensor=False))
-
-
-def to_series(values: Floats) -> Floats:
-    """From values at Gauss's points. Taking one out first leaves a constant exactly constant."""
-    series = (values - values[..., :1]) @ _TO_SERIES
-    series[..., 0] += values[..., 0]
-    return series

@@ -15,10 +15,11 @@ import numpy as np
 from scipy import sparse
 
 from graphpde.arrays import Floats, Ints
-from graphpde.errors import GraphpdeWarning
+from graphpde.errors import GraphpdeWarning, InputError
 from graphpde.functions.mesh import SAMPLE_GRID, Mesh, sample_grid
 from graphpde.functions.nodal import NodalBasis
 from graphpde.graph import MetricGraph
+from graphpde.problems.integrals import cells_for_waves
 from graphpde.problems.telegraph.bandwidth import Bandwidth, estimated_wavenumber
 from graphpde.problems.telegraph.data import InitialData
 from graphpde.problems.telegraph.energy import exact_energy
@@ -107,6 +108,20 @@ class ExactHistory:
     @property
     def energy(self) -> Floats:
         return exact_energy(self.transforms, self.times, self._at_start)
+
+    @property
+    def cells(self) -> tuple[Mesh, int]:
+        """The data's panels, and cells for the shortest waves that are left after t = 0."""
+        data, equation = self.data, self.transforms.equation
+        earliest = float(min(self.times[self.times > 0], default=np.inf))
+        if (k := equation.cutoff(earliest)) == np.inf:
+            if not np.isfinite(self.energy[0]):
+                raise InputError(
+                    "Exact() cannot integrate over a wave with jumps: use another method"
+                )
+            k = estimated_wavenumber(data)
+        waves, degree = cells_for_waves(data.graph, k)
+        return waves.overlay(data.panels), degree
 
     @property
     def _at_start(self) -> int:

@@ -8,9 +8,10 @@ from typing import Protocol
 import numpy as np
 
 from graphpde.arrays import Floats, Ints, batches
-from graphpde.functions.legendre import LegendreBasis
-from graphpde.functions.nodal import NodalBasis
-from graphpde.methods.interface import Basis
+from graphpde.functions.mesh import Mesh
+from graphpde.methods.forms import MeshBasis
+from graphpde.methods.spectral.method import ModalSpace
+from graphpde.problems.integrals import cells_for_waves, cells_of
 from graphpde.stepping.oscillator import Oscillator
 from graphpde.stepping.trajectory import Trajectory
 
@@ -25,6 +26,10 @@ class History(Protocol):
     @property
     def energy(self) -> Floats: ...
 
+    @property
+    def cells(self) -> tuple[Mesh, int]:
+        """A mesh and a degree on which u is a polynomial, to rounding."""
+
     def values(self, edge: Ints, x: Floats) -> Floats:
         """As (time, point)."""
 
@@ -33,21 +38,26 @@ class History(Protocol):
 class ModalHistory:
     """Amplitudes in closed form. It holds nothing but data, so that a study can store it."""
 
-    basis: Basis
+    basis: ModalSpace
     coefficients: Floats
     energy: Floats
 
     @classmethod
     def of(
-        cls, basis: Basis, k: Floats, equation: Oscillator, data: Floats, times: Floats
+        cls, basis: ModalSpace, equation: Oscillator, data: Floats, times: Floats
     ) -> ModalHistory:
         """From the amplitudes (2, mode) of u and u_t at time 0."""
-        amplitudes, energy = np.empty((len(times), len(k))), np.empty(len(times))
-        for part in batches(len(times), 16 * len(k)):
-            amplitudes[part], rates = equation.amplitudes(k, data[0], data[1], times[part, None])
-            potential = amplitudes[part] ** 2 @ (k**2 + equation.gamma)
+        eigenvalues, (u, v) = basis.eigenvalues, data
+        amplitudes, energy = np.empty((len(times), len(u))), np.empty(len(times))
+        for part in batches(len(times), 16 * len(u)):
+            amplitudes[part], rates = equation.motion(eigenvalues, u, v, times[part, None])
+            potential = amplitudes[part] ** 2 @ (eigenvalues + equation.gamma)
             energy[part] = (potential + equation.alpha * (rates**2).sum(axis=1)) / 2
         return cls(basis, amplitudes, energy)
+
+    @property
+    def cells(self) -> tuple[Mesh, int]:
+        return cells_for_waves(self.basis.graph, np.sqrt(self.basis.eigenvalues.max(initial=0)))
 
     def values(self, edge: Ints, x: Floats) -> Floats:
         return self.basis.evaluate(self.coefficients, edge, x)
@@ -57,7 +67,7 @@ class ModalHistory:
 class SteppedHistory:
     """Time steps on a mesh. Points on a few edges are read without all the coefficients."""
 
-    basis: NodalBasis | LegendreBasis
+    basis: MeshBasis
     trajectory: Trajectory
 
     @property
@@ -67,6 +77,10 @@ class SteppedHistory:
     @property
     def energy(self) -> Floats:
         return self.trajectory.energy()
+
+    @property
+    def cells(self) -> tuple[Mesh, int]:
+        return cells_of(self.basis)
 
     def values(self, edge: Ints, x: Floats) -> Floats:
         if len(x) < self.basis.dofs / 8 and len(np.unique(edge)) <= _FEW_EDGES:

@@ -19,9 +19,10 @@ from numpy.polynomial.legendre import legint
 from scipy import special
 
 from graphpde.arrays import Floats, Ints, sums_before
+from graphpde.functions.coarsening import series_at
 from graphpde.functions.panels import DEGREE
 from graphpde.functions.polynomials import gauss, legendre
-from graphpde.problems.telegraph.data import InitialData, series_at
+from graphpde.problems.telegraph.data import InitialData
 from graphpde.stepping.oscillator import Oscillator
 
 _MOST_NODES = 12

@@ -10,6 +10,8 @@ import numpy as np
 
 from graphpde.arrays import Floats, Ints
 from graphpde.problems.field import Values
+from graphpde.problems.integrals import integrals
+from graphpde.problems.pointwise import Term, TermLike
 from graphpde.problems.telegraph.histories import History
 from graphpde.stepping.oscillator import Oscillator
 
@@ -22,8 +24,8 @@ class Evolution(Values):
     """u and its `energy` at the `times`. Calling it gives values (time, x).
 
     `scheme` names the time integrator and `dt` is its longest step. A spectral solution has no
-    step, but has its modes' wavenumbers `k` and the data's relative L2 `residual`. An exact one
-    has an estimate of its relative `error`.
+    step unless it is forced, and has its modes' wavenumbers `k` and the data's relative L2
+    `residual`. Unless the mesh or the modes are the user's, `error` estimates the relative error.
     """
 
     equation: Oscillator
@@ -42,13 +44,19 @@ class Evolution(Values):
 
     @cached_property
     def energy(self) -> Floats:
-        """½ Σ w ∫ (α u_t² + c² u_x² + γ u²) dx + ½ Σ σ u² at each time."""
+        """½ Σ w ∫ (α u_t² + c² u_x² + (V + γ) u² − 2 ∫₀ᵘ F du) dx + ½ Σ σ u² at each time."""
         return self._as_given(self.history.energy)
 
     @property
     def amplitudes(self) -> Floats | None:
         """The amplitudes (time, mode), if the solution is spectral."""
-        return None if self.k is None else self.coefficients
+        return None if self.k is None else self.coefficients[:, : len(self.k)]
+
+    def integral(self, f: TermLike) -> np.ndarray:
+        """Σ w ∫ f(x, t, u) dx at each time. `f` is written like a forcing, and may be complex."""
+        term = Term.of(self.graph, f, "the integrand", may_be_complex=True)
+        history, times = self.history, np.unique(self.times)
+        return self._as_given(integrals(term, times, history.values, *history.cells))
 
     def to_xarray(self) -> xr.Dataset:
         """`u` over `time` and `point`, `energy`, and the amplitudes of a spectral solution."""

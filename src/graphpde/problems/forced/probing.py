@@ -1,0 +1,124 @@
+"""Searching a forcing for its pulses, jumps and kinks, which steps and cells could pass over."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+
+from graphpde.arrays import Floats, Ints
+from graphpde.errors import InputError
+from graphpde.functions.coarsening import compact
+from graphpde.functions.fitting import fit
+from graphpde.functions.interpolant import Interpolant, interpolate
+from graphpde.functions.mesh import sample_grid
+from graphpde.functions.piecewise import Signal
+from graphpde.functions.profile import Profile
+from graphpde.problems.pointwise import Term
+from graphpde.problems.vertex_data import VertexData
+
+TIMES, POINTS = 1024, 2**15  # at which it is searched
+_POINTS_AT_EACH_TIME, _MOST_CALLS = 512, 50_000
+_MOMENTS = 4  # at which the points are searched
+
+
+@dataclass(frozen=True, eq=False)
+class Probe:
+    """Between the `breaks` the term is a polynomial in t. `shape` varies along x as it does."""
+
+    breaks: Floats
+    shape: Interpolant | None
+
+    @classmethod
+    def of(
+        cls,
+        term: Term | None,
+        places: VertexData[Signal],
+        times: Floats,
+        scale: float,
+        in_time: bool,
+    ) -> Probe:
+        """The term is tried on values of u up to about `scale`. Where it fails, it counts as 0."""
+        if term is None or not times[-1]:
+            return cls(np.empty(0), None)
+        scale = scale or 1.0
+        with np.errstate(all="ignore"):
+            _check_pointwise(term, scale)
+            breaks, moments = _in_time(term, times[-1], scale) if in_time else ([], [0.0])
+            shape = _in_space(term, np.array(moments), scale)
+        return cls(np.array(breaks), shape and compact(places.interpolant(shape)))
+
+
+def _lenient(term: Term, edge: Ints, x: Floats) -> Callable[[float, Floats], Floats]:
+    """A failure at a made-up u means nothing. A true one shows when the steps come to it."""
+    function = term.at(edge, x, finite=False)
+
+    def values(t: float, u: Floats) -> Floats:
+        with suppress(InputError):
+            found = function(t, u)
+            return np.where(np.isfinite(found), found, 0)
+        return np.zeros(len(x))
+
+    return values
+
+
+def _scattered(term: Term, count: int) -> tuple[Ints, Floats, Floats]:
+    """So many points at most, on the term's edges, and a random number from ½ to 1 for each."""
+    random = np.random.default_rng(0)
+    edge, x = sample_grid(term.graph)
+    kept = np.flatnonzero(term.choice[edge] >= 0)
+    kept = np.sort(random.permutation(kept)[:count])
+    return edge[kept], x[kept], random.uniform(0.5, 1, len(kept))
+
+
+def _check_pointwise(term: Term, scale: float) -> None:
+    """A mean or a gradient over the array would depend on the mesh, and mean nothing."""
+    edge, x, random = _scattered(term, _POINTS_AT_EACH_TIME)
+    u, part = scale * random, slice(1, None, 3)
+    whole = _lenient(term, edge, x)(0.0, u)
+    alone = _lenient(term, edge[part], x[part])(0.0, u[part])
+    differs = np.abs(alone - whole[part]) > 1e-5 * np.abs(whole).max(initial=0)
+    if differs.any() and whole.any() and alone.any():
+        raise InputError(
+            f"{term.name} on edge {term.graph.edges[edge[part][differs.argmax()]]!r} at t = 0 "
+            "depends on the other points in the array, such as their mean, maximum or gradient: "
+            "it must act on each point alone"
+        )
+
+
+def _in_time(term: Term, end: float, scale: float) -> tuple[Floats, Floats]:
+    """The breaks of a random sum over points, and a few moments at which to look along x."""
+    edge, x, random = _scattered(term, _POINTS_AT_EACH_TIME)
+    function, u, calls = _lenient(term, edge, x), scale * random, 0
+    weights = random[::-1] * np.where(np.arange(len(x)) % 3, 1, -0.5)
+
+    def total(times: Floats) -> Floats:
+        nonlocal calls
+        if (calls := calls + len(times)) > _MOST_CALLS:
+            raise InputError("too rough to follow")
+        return np.array([weights @ function(t, u) for t in times.tolist()])
+
+    steps = np.arange(TIMES)
+    t = np.concatenate([[0], (steps + 0.4 + 0.1 * np.sin(steps)) * (end / TIMES), [end]])
+    values = total(t)
+    if not np.ptp(values):
+        return np.empty(0), t[1:2]
+    moments = np.append(t[[values.argmin(), values.argmax()]], t[1 :: TIMES // (_MOMENTS - 2)][:-1])
+    with suppress(InputError):
+        return fit(total, (t, values), t[[0, -1]], 1e-9, term.name).breaks, moments
+    return t[:: TIMES // 64], moments
+
+
+def _in_space(term: Term, moments: Floats, scale: float) -> Interpolant | None:
+    """The term's sum over the moments at one value of u, unless that is constant on each edge."""
+
+    def total(edge: Ints, x: Floats) -> Floats:
+        function, u = _lenient(term, edge, x), np.full(len(x), scale / np.sqrt(2))
+        return sum((function(t, u) / (np.e + i) for i, t in enumerate(moments)), np.zeros(len(x)))
+
+    edge, x = sample_grid(term.graph, POINTS)
+    if not np.diff(total(edge, x))[np.diff(edge) == 0].any():
+        return None
+    return interpolate(term.graph, Profile(total, np.flatnonzero(term.choice >= 0)), term.name)

@@ -1,0 +1,142 @@
+"""Solving with the user's method, or with elements that are refined until they meet a tolerance."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+
+from graphpde.checks import positive, relative_tolerance
+from graphpde.errors import GraphpdeWarning
+from graphpde.functions.legendre import LegendreBasis
+from graphpde.methods import Method, Spectral
+from graphpde.methods.spectral.fourier import estimated_modes
+from graphpde.problems.forced.history import ForcedHistory
+from graphpde.problems.forced.modal import InModes
+from graphpde.problems.forced.passes import Pass, distance, run
+from graphpde.problems.forced.problem import InitialValueProblem
+from graphpde.problems.forced.refining import refine
+from graphpde.problems.forced.semidiscrete import OnMesh
+from graphpde.problems.forced.watching import Progress, Watch
+
+TOL = 1e-8
+_FINEST = 1e-13
+_PILOT = 1e-3  # the tolerance of a first look at the solution
+_BELOW_SPACE = 1e-2  # the time error's share of the space's
+_NOISE = 1.0
+_LARGE_RESIDUAL = 1e-2
+_FEWEST_MODES, _MOST_MODES, _MOST_MODAL_WORK = 32, 2048, 10**7
+
+
+def checked_tol(tol: object) -> float | None:
+    if tol is None:
+        return None
+    relative_tolerance(value := positive(tol, "tol"))
+    return value
+
+
+def solve(
+    problem: InitialValueProblem, method: Method | None, tol: float | None
+) -> tuple[ForcedHistory, dict[str, Any]]:
+    """The solution, and what a result says of how it was found."""
+    error = None
+    with Progress(problem.end) as progress:
+        if method is None:
+            last, error = _on_enough_elements(problem, tol or TOL, progress)
+        elif not isinstance(method, Spectral):
+            last = _in_space(OnMesh.of(problem, problem.places.cut.method(method)), tol, progress)
+        elif method.modes:
+            last = _in_space(InModes.of(problem, method.modes, method.search), tol, progress)
+        else:
+            last, error = _in_enough_modes(problem, method, tol, progress)
+    space, solution = last.space, last.solution
+    facts = {"scheme": solution.scheme, "dt": solution.dt or None, "error": error}
+    if isinstance(space, InModes):
+        facts |= {"k": space.modes.k, "residual": space.residual}
+    return ForcedHistory.of(space, solution, exact_start=method is None), facts
+
+
+def _on_enough_elements(
+    problem: InitialValueProblem, tol: float, progress: Progress
+) -> tuple[Pass, float]:
+    found = refine(problem, tol, progress)
+    if found.limit:
+        _warn(
+            f"tol = {tol:g} is not met: the relative error is about {found.error:.1e}, "
+            f"because of {found.limit}"
+        )
+    return found.last, found.error
+
+
+def _in_space(space: OnMesh | InModes, tol: float | None, progress: Progress) -> Pass:
+    """The time error is below `tol`, or by default far below the error of the space.
+
+    That error rings in the space's fastest modes, which by default are left to be damped.
+    """
+    if isinstance(space, InModes) and space.residual > _LARGE_RESIDUAL:
+        _warn(
+            f"the data are not resolved: {len(space.shapes)} modes leave a relative residual "
+            f"of {space.residual:.2e}"
+        )
+    watch, noise, allowed = Watch(space, progress, space.problem.scale), 0.0, tol
+    if tol is None or allowed is None:
+        spatial = _spatial_error(run(space, _PILOT, watch, verified=False, noise=10 * _PILOT))
+        tol, noise = float(np.clip(_BELOW_SPACE * spatial, _FINEST, TOL)), _NOISE * spatial
+        allowed = max(noise, 100 * _FINEST)
+    found = run(space, tol, watch, verified=True, noise=noise)
+    if (error := found.solution.error) > allowed:
+        _warn(
+            f"the time steps leave a relative error of about {error:.1e}, above {allowed:.1g}, "
+            f"because of {found.solution.limit}"
+        )
+    return found
+
+
+def _spatial_error(found: Pass) -> float:
+    """A low estimate, from the finest detail that the space shows of the solution."""
+    space, u = found.space, found.solution.u / (found.solution.largest or 1)
+    if not u.size:
+        return 0.0
+    if isinstance(space, InModes):
+        top = slice(-max(u.shape[1] // 8, 1), None)
+        return float(np.abs(u[:, top]).max() * np.abs(space.shapes[top]).max())
+    if isinstance(basis := space.space.basis, LegendreBasis):
+        highest = basis.first + basis.degrees
+        last, before = np.abs(u[:, highest]).max(), np.abs(u[:, highest - 1]).max()
+        return float(last * min(last / (before or 1), 1) / 2)
+    # A wave changes by k h across a cell, and second differences miss its rate by (k h)² / 24.
+    ends = basis.extension @ u.T
+    left, right = basis.mesh.joints.T
+    return float(np.abs(ends[right] - ends[left]).max() ** 2 / 24)
+
+
+def _in_enough_modes(
+    problem: InitialValueProblem, method: Spectral, tol: float | None, progress: Progress
+) -> tuple[Pass, float]:
+    """A forcing fills modes that the data do not, so they are doubled until u settles."""
+    assert method.tol
+    needed = max(estimated_modes(item, _LARGE_RESIDUAL) for item in problem.data)
+    count = _FEWEST_MODES + problem.graph.components
+    count += int(min(needed, _MOST_MODES / 4)) if needed < np.inf else 0
+    fine, error = None, 1.0
+    while error > method.tol:
+        if fine and (count > _MOST_MODES or 8 * fine.work > _MOST_MODAL_WORK):
+            _warn(
+                f"tol = {method.tol:g} is not met: {count // 2} modes leave a relative error of "
+                f"about {error:.1e}. With a forcing they converge slowly: leave the method out, "
+                "or set modes or a larger tol"
+            )
+            break
+        space = InModes.of(problem, count, method.search)
+        step_tol = min(tol or 1, max(method.tol, 1e-3 * error) / 30)
+        watch = Watch(space, progress, problem.scale)
+        coarse, fine = fine, run(space, step_tol, watch, verified=bool(tol), noise=step_tol)
+        # Data that no mode has yet seen leave two solves alike.
+        if coarse and space.residual < 0.9:
+            error = max(float(distance(coarse, fine).max()), fine.solution.error)
+        count *= 2
+    assert fine
+    return fine, error
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, GraphpdeWarning, stacklevel=5)

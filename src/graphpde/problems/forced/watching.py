@@ -1,0 +1,125 @@
+"""What is done after each time step: showing progress, and noting how fine the solution gets."""
+
+from __future__ import annotations
+
+import os
+import sys
+import time
+from types import TracebackType
+
+import numpy as np
+
+from graphpde.arrays import Floats
+from graphpde.problems.forced.modal import InModes
+from graphpde.problems.forced.problem import density
+from graphpde.problems.forced.semidiscrete import OnMesh
+from graphpde.stepping.forced.march import BlowUp
+
+PATIENCE = 2.0  # seconds before progress is shown
+_FOCUSED = 5  # the growth of −N beyond which an unresolved peak counts as a collapse
+_UNRESOLVED = 0.25  # −N Δx² / c², where a peak is only a point or two wide
+
+
+class Collapse(BlowUp):
+    """|u|² has focused to the scale of the mesh, and −N has grown by the factor `growth`."""
+
+    growth = 1.0
+
+
+class Progress:
+    """A bar on a terminal for each pass through time, once the solve has taken a while."""
+
+    def __init__(self, end: float) -> None:
+        self._end, self._due, self._bar = end, time.monotonic() + PATIENCE, None
+        is_terminal = sys.stderr is not None and sys.stderr.isatty()
+        if not is_terminal or os.environ.get("GRAPHPDE_PROGRESS") == "0":
+            self._due = np.inf
+
+    def __enter__(self) -> Progress:
+        return self
+
+    def __exit__(self, *_: type[BaseException] | BaseException | TracebackType | None) -> None:
+        if self._bar is not None:
+            self._bar.close()
+
+    def show(self, t: float, unknowns: int) -> None:
+        if time.monotonic() < self._due:
+            return
+        description = f"{unknowns:,} unknowns"
+        if self._bar is None:
+            from tqdm import tqdm
+
+            layout = "{desc} {bar} t = {n:.4g} of {total:.4g} [{elapsed}]"
+            self._bar = tqdm(desc=description, total=self._end, leave=False, bar_format=layout)
+        self._bar.n = min(t, self._end)
+        self._bar.set_description_str(description)
+        self._due = time.monotonic() + 0.1
+
+
+class Watch:
+    """Called with t and the unknowns after each step.
+
+    On elements, `sizes` (cell, order) are the largest Legendre coefficients so far, relative to
+    the largest |u| until then.
+    """
+
+    def __init__(
+        self, space: OnMesh | InModes, progress: Progress, scale: float, *, series: bool = False
+    ) -> None:
+        self._space, self._progress, self._largest, self._series = space, progress, scale, series
+        self.sizes: Floats = np.zeros((1, 1))
+        problem, points = space.problem, space.mesh.space.quadrature
+        self._focusing = problem.term_at(points.edge, points.x) if problem.is_schrodinger else None
+        if self._focusing:
+            self._squared_spacing = _spacing(space) ** 2
+            self._first_pull = np.abs(self._pull(0.0, space.start[0])).max()
+
+    def __call__(self, t: float, u: np.ndarray) -> None:
+        self._progress.show(t, len(u))
+        if self._series:
+            problem = self._space.problem
+            # Diffusion smooths away what is fine long before the next output.
+            next_output = problem.times[
+                min(np.searchsorted(problem.times, t), len(problem.times) - 1)
+            ]
+            self.note(t, u, t / next_output if problem.is_diffusive else 1.0)
+        if self._focusing:
+            self._check_collapse(t, u)
+
+    def note(self, t: float, u: np.ndarray, weight: float = 1.0) -> None:
+        space = self._space
+        sizes = np.abs(space.basis.series(space.coefficients(u, space.problem.signals(t))))
+        self._largest = max(self._largest, sizes.max())
+        self.sizes = np.maximum(self.sizes, sizes * (weight / (self._largest or 1)))
+
+    def _pull(self, t: float, u: np.ndarray) -> Floats:
+        """−N at the points."""
+        assert self._focusing
+        return -self._focusing(t, density(self._space.equation.points.values @ u))
+
+    def _check_collapse(self, t: float, u: np.ndarray) -> None:
+        """The mesh keeps the mass, and so stays finite where the true solution does not."""
+        pull = self._pull(t, u)
+        focused = (pull > _FOCUSED * self._first_pull) & (
+            pull * self._squared_spacing > _UNRESOLVED
+        )
+        if focused.any():
+            problem, point = self._space.problem, np.argmax(pull * focused)
+            edge = problem.graph.edges[self._space.mesh.space.quadrature.edge[point]]
+            collapse = Collapse(
+                f"the solution collapses at t = {t:.6g} on edge {edge!r}, to a peak as narrow as "
+                "the method can hold: it blows up, or needs a finer mesh or more modes",
+                t,
+            )
+            collapse.growth = pull[point] / (self._first_pull or 1)
+            raise collapse
+
+
+def _spacing(space: OnMesh | InModes) -> Floats:
+    """At each point, the time that a wave takes from one unknown to the next."""
+    graph, mesh = space.problem.graph, space.mesh.space
+    if isinstance(space, InModes):
+        return np.array(graph.travel_times.sum() / len(space.shapes))
+    cells, points = mesh.basis.mesh, mesh.quadrature
+    spacing = cells.width / graph.speed[cells.edge] / mesh.degrees
+    return spacing[cells.locate(points.edge, points.x)[0]]
