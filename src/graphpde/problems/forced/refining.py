@@ -20,7 +20,7 @@ from graphpde.stepping.forced.march import BlowUp
 MOST_WORK = 10**8  # steps × unknowns in one solve
 MOST_UNKNOWNS, MOST_ROUNDS = 10**6, 14
 _PATIENCE = 10**6  # the work from which on a solve must promise to reach tol
-_BOLDEST = 1e-4  # the most that one round is asked to gain
+_BOLDEST = 1e-6  # the most that one round is asked to gain
 _ROUNDING = 1e-14
 _SAME_TIME, _COLLAPSED = 1e-4, 1e5  # two blow-ups' relative distance, and a collapse's growth of N
 
@@ -35,8 +35,8 @@ class Refined:
 
 
 def refine(problem: InitialValueProblem, tol: float, progress: Progress) -> Refined:
-    elements, aim, goal = first_elements(problem), FIRST_AIM, tol / 4
-    step_tol, roughness, scale = aim / 10, np.inf, problem.scale
+    elements, aim, goal = first_elements(problem), FIRST_AIM, tol / 8
+    step_tol, roughness, scale = aim / 3, np.inf, problem.scale
     solves: list[Pass] = []
     errors: list[float] = []
     blown: BlowUp | None = None
@@ -44,7 +44,7 @@ def refine(problem: InitialValueProblem, tol: float, progress: Progress) -> Refi
         space = OnMesh.of(problem, elements)
         watch = Watch(space, progress, scale, series=True)
         try:
-            fine = run(space, step_tol, watch, verified=False, scale=_floor(solves), noise=aim / 10)
+            fine = run(space, step_tol, watch, verified=False, scale=_floor(solves), noise=2 * aim)
         except BlowUp as blow_up:
             # The mesh's own error may have tipped the solution over.
             if _is_confirmed(blown, blow_up):
@@ -61,10 +61,10 @@ def refine(problem: InitialValueProblem, tol: float, progress: Progress) -> Refi
         before, roughness = roughness, min(tails(elements, watch.sizes).max(), *errors[-1:], 1)
         # A solution that has not got smoother on a finer mesh will not do so on the next.
         gain = max(_BOLDEST, min(roughness / (before or 1), 1) ** 2 / 10)
-        if roughness <= 4 * goal:
-            goal = min(goal, roughness) / 30
+        if aim <= goal and roughness <= 8 * goal:
+            goal /= 20
         aim = max(goal, roughness * gain, _ROUNDING)
-        step_tol = min(step_tol / 3, aim / 10)
+        step_tol = min(step_tol / 3, aim)
         elements = refined(elements, watch.sizes, aim)
         if limit := _obstacle(elements, solves, errors, tol, roughness):
             break
