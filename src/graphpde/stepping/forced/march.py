@@ -89,7 +89,8 @@ def march(
         dt=stepper.longest_taken,
         scheme=f"Radau IIA of order {2 * stages - 1}",
         largest=size,
-        error=stepper.worst / size if size else 0.0,
+        # What was too fast to follow has been damped away over several steps.
+        error=(10 if tolerance.loosenings else 1) * stepper.worst / size if size else 0.0,
         limit=tolerance.limit,
     )
 

@@ -51,10 +51,14 @@ class Tolerance:
         if not step.converge(share, max(share * self.scale, ROUNDING * peak), lag):
             return None
 
-        size = max(step.size, self.scale)
+        size, change = max(step.size, self.scale), largest(step.values[:, -1] - step.values[:, 0])
         # The data are sampled at rounded times, which matters where u is very fast.
-        jitter = 4 * np.spacing(step.t) / step.dt * largest(step.values[:, -1] - step.values[:, 0])
-        allowed = max(self.tol * size, FINEST * peak, min(jitter, 1e-3 * size), 1e-290)
+        jitter = min(4 * np.spacing(step.t) / step.dt * change, 1e-3 * size)
+        allowed = max(self.tol * size, FINEST * peak, jitter, 1e-290)
+        noise = max(allowed, self.noise * size)
+        if equation.alpha and size:  # a step that is short for u's motion gets the velocity wrong
+            brevity = 10 * (change / size + step.dt / self.times[-1])
+            allowed = max(allowed * min(brevity, 1), 1e-15 * size, jitter)
         errors = step.errors()
         at_points = np.abs(points.sample(errors))
         if not np.isfinite(error := largest(at_points)):
@@ -64,7 +68,7 @@ class Tolerance:
 
         # What is wrong may be only modes that are much faster than the step, which damps them.
         fast = self._lasting(step, at_points)
-        if (excess := fast / max(allowed, self.noise * size)) > 1:
+        if (excess := fast / noise) > 1:
             return excess, error
         slow = largest(points.sample(step.slow_part(errors)))
         return max(excess / 10, slow / allowed), max(slow, fast)
