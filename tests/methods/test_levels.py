@@ -170,3 +170,17 @@ def test_a_zero_mode_beside_a_bound_state_is_not_negative(method):
 def test_a_one_sided_stencil_refuses_a_bound_state_narrower_than_itself():
     with pytest.raises(gp.InputError, match="vertex 'v' is so attractive"):
         gp.spectrum(RING, 1, method=gp.FD(1.0, "two_point"))
+
+
+@pytest.mark.parametrize("level", [0.0, -300.0, 1e6])
+def test_only_eigenvalues_that_the_operator_lacks_are_spurious(level):
+    star = gp.star(np.full(3, 10.0)).with_conditions({0: -6.0})
+    with pytest.warns(gp.GraphpdeWarning, match="has 2 spurious"):
+        found = gp.spectrum(star, 2, method=gp.DG(0.25, 6, vertex="average"), potential=level)
+    assert found.eigenvalues - level == pytest.approx([-4, (np.pi / 20) ** 2], abs=1e-7)
+
+
+def test_spurious_eigenvalues_among_true_ones_are_refused():
+    star = gp.star(np.ones(3))
+    with pytest.raises(gp.InputError, match="spurious eigenvalues among the true ones"):
+        gp.spectrum(star.with_conditions({1: -400.0}), 2, method=gp.DG(0.25, 3, vertex="average"))
