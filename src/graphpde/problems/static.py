@@ -16,7 +16,7 @@ from graphpde.errors import GraphpdeWarning, InputError
 from graphpde.functions.interpolant import Interpolant, interpolate
 from graphpde.functions.profile import ProfileLike
 from graphpde.graph import MetricGraph
-from graphpde.methods import Exact, Method, Spectral, edgewise, forms
+from graphpde.methods import Exact, Method, edgewise, forms
 from graphpde.methods.discrete import DiscreteSpace
 from graphpde.methods.exact import invert_laplacian
 from graphpde.methods.interface import Basis
@@ -105,8 +105,6 @@ def poisson(
     exact = None
     if edgewise.attracts(operator):
         exact = edgewise.invert(operator, data.minus(mean), at_loads, at_fixed)
-    if isinstance(method, Spectral) and not operator.is_laplacian:
-        raise InputError("Spectral takes no potential and no σ < 0 here: use Exact, FD or DG")
     # Every method ignores a mean, but one as large as the source would distort its residual.
     data = data.minus(mean) if subtract_mean else data
     projected = given.cut.method(method).project(operator, [data])
