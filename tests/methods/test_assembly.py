@@ -1,5 +1,7 @@
 """The one assembly, against a solution in closed form with a potential, a flux and vertex data."""
 
+import pickle
+
 import numpy as np
 import pytest
 
@@ -165,3 +167,11 @@ def test_only_components_without_potential_or_phase_keep_their_zero_mode():
         assert space.basis.evaluate(constant, np.arange(3), np.full(3, 0.3)) == pytest.approx(
             [0, 0, 1]
         )
+
+
+@pytest.mark.parametrize("method", [gp.FD(0.1), gp.DG(0.3, 3)])
+def test_a_solution_is_pickled_without_the_users_potential(method):
+    solution = gp.poisson(GRAPH, 1.0, method, potential=lambda x: 6 + x, fixed={"c": 2.0})
+    copy = pickle.loads(pickle.dumps(solution))
+    assert copy.at("a") == solution.at("a")
+    assert copy.condition > 1

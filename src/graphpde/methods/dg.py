@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -94,7 +95,7 @@ class DG:
             *forms.assemble(extension, constants, potential),
             volumes=mesh.volume[cell] * (order == 0),
             degrees=degrees,
-            integrate=lambda: _quadrature(basis),
+            integrate=partial(_quadrature, basis),
             unstable=self._unstable,
             doubt=self.doubt,
         )

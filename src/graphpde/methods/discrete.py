@@ -48,7 +48,7 @@ class DiscreteSpace:
     def drive(self, loaded: Ints, fixed: Ints) -> Drive:
         """Loads at these vertices, and values at these Dirichlet ones."""
         vertices = np.asarray(loaded, np.int64), np.asarray(fixed, np.int64)
-        return Drive(self.basis, self.system, self.at_vertices, *vertices, lambda: self.quadrature)
+        return Drive(self.basis, self.system, self.at_vertices, *vertices, self.integrate)
 
     @cached_property
     def floor(self) -> float:
@@ -59,8 +59,10 @@ class DiscreteSpace:
     def _levels(self) -> Levels:
         return Levels(self.operator, self.basis, self.system, bool(self.unstable))
 
-    def condition(self) -> float:
-        return self.system.condition()
+    @property
+    def condition(self) -> Callable[[], float]:
+        """The system's own, so that a result can keep it, and be pickled, without the potential."""
+        return self.system.condition
 
     def solve(self, f: Floats, load: Floats | float = 0) -> Floats:
         """The u with K u = load − M f, where neither side has a part along the zero modes."""

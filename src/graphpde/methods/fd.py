@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from scipy import sparse
@@ -88,7 +89,7 @@ class FD:
             replace(at_vertices, compliance=compliance),
             volumes=basis.extension.real.T @ _trapezoid(mesh, 1.0),
             degrees=np.broadcast_to(1, len(mesh)),
-            integrate=lambda: _quadrature(basis),
+            integrate=partial(_quadrature, basis),
             second_order=True,
             dt=self.dt,
         )

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from scipy import sparse
@@ -76,7 +77,7 @@ class Lobatto:
             *forms.assemble(extension, constants, potential),
             volumes=np.bincount(node, rule.volumes)[free].astype(float),
             degrees=degrees,
-            integrate=lambda: Quadrature.at_nodes(rule, node, extension, free),
+            integrate=partial(Quadrature.at_nodes, rule, node, extension, free),
         )
 
     @property
