@@ -72,7 +72,7 @@ def _potential(graph: MetricGraph, items: list[str]) -> Any:
 def _phases(graph: MetricGraph, items: list[str]) -> Any:
     formulas = _formulas(graph, items, "--magnetic", ["l"])
     phases = {edge: formula(known) for edge, (formula, known) in formulas.items()}
-    return phases[None] if None in phases else {edge: float(one) for edge, one in phases.items()}
+    return phases[None] if None in phases else {edge: one.item() for edge, one in phases.items()}
 
 
 def _formulas(

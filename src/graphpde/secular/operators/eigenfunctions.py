@@ -1,4 +1,4 @@
-"""Orthonormal eigenfunctions of an operator, by inverse iteration a little beside each eigenvalue.
+"""Orthonormal eigenfunctions of an operator, by Rayleigh quotient iteration just beside each λ.
 
 In double-double that separates any two modes whose eigenvalues can be told apart. Closer ones form
 a cluster, which is made orthonormal after each step. The result is checked against the vertex
@@ -25,6 +25,7 @@ _CLUSTER = 60  # offsets
 _PURITY = (
     1e-16  # by how much the steps must shrink the other modes in the noise that they start from
 )
+_MOST_TURN = 1e-9  # of a piece's phase by the offset, once λ has been corrected
 _BLOCK_VALUES = 2**16
 
 
@@ -68,17 +69,18 @@ def _iterated(
     steps = max(2 + (sizes.max() > 1), int(np.ceil(np.log(_PURITY) / np.log(gain))))
     z = pieces.cut.impedance[:, None]
     moments = _noise(pieces, above, sizes).astype(complex if network.is_complex else float)
-    mass = masses(network, above, np.zeros(len(above)))
-    for _ in range(steps):
-        y = resolved(network, above, offset, moments)
-        along = (z * y.conj() * moments).real.sum(axis=(0, 1))
+    # Just above a high barrier, one rounding of λ turns the phase by more than the modes can bear.
+    times = pieces.times[:, None]
+    turn = offset * times * np.minimum(times, _reach(pieces, above))
+    closer = offset * np.minimum(1, _MOST_TURN / turn.max(axis=0))
+    shift, mass = offset, masses(network, above, np.zeros(len(above)))
+    for _ in range(steps + 2 * (closer < offset).any()):
+        y = resolved(network, above, shift, moments)
+        remainder = shift + _products(y, moments, z) / _products(y, _moments(mass, y), z)
+        shift, mass = remainder + closer, masses(network, above, remainder)
+        y /= np.sqrt(_products(y, _moments(mass, y), z))
         moments = _moments(mass, y)
-        square = (z * y.conj() * moments).real.sum(axis=(0, 1))
-        remainder = offset + along / square  # by the Rayleigh quotient
-        y, moments = y / np.sqrt(square), moments / np.sqrt(square)
         _orthonormalise(y, moments, z, sizes)
-    moments = _moments(masses(network, above, remainder), y)
-    y = y / np.sqrt((z * y.conj() * moments).real.sum(axis=(0, 1)))
     shapes = Shapes(pieces, network.gauge.start, above, remainder, y)
     y *= _sign(shapes)
     return shapes
@@ -103,6 +105,11 @@ def _noise(pieces: Pieces, above: Floats, sizes: Ints) -> Floats:
 
 def _moments(mass: Floats, y: np.ndarray) -> np.ndarray:
     return mass[:2] * y[0] + mass[1:] * y[1]
+
+
+def _products(y: np.ndarray, moments: np.ndarray, z: Floats) -> Floats:
+    """Per mode, Re ⟨y, x⟩ for the x that has these moments."""
+    return (z * y.conj() * moments).real.sum(axis=(0, 1))
 
 
 def _orthonormalise(y: np.ndarray, moments: np.ndarray, z: Floats, sizes: Ints) -> None:
