@@ -26,13 +26,14 @@ from graphpde.problems.circuits.resonant.lumped import UnforcedMesh
 from graphpde.problems.circuits.resonant.unforced import Unforced, regular
 from graphpde.problems.circuits.window import Window, checked_window, expected_count
 from graphpde.problems.field import Values, split_complex
-from graphpde.secular.resonances.polishing import Zeros
+from graphpde.secular.resonances.boxes import Zeros
 from graphpde.secular.resonances.search import Blocked, zeros_in
 
 if TYPE_CHECKING:
     import xarray as xr
 
 _PROMISED = 1e-12
+_CLOSEST = 1e-10  # the least mean spacing, relative to ω
 _UNDAMPED = 1e-18  # a smaller decay, relative to |s|, is rounding
 # The search reaches past the window by the first of these shares of a spacing that formulas allow.
 _MARGINS = 0.3, 3e-3, 3e-5, 3e-8
@@ -160,6 +161,11 @@ def resonances(
     lines, found = network.solver.wiring.lines, []
     parts = window.parts(lines, unforced.lengths)
     spacings = [part.spacing(lines, unforced.lengths) for part in parts]
+    if min(spacings) < _CLOSEST * window.high:
+        raise InputError(
+            f"near ω = {window.high:g} resonances are about {min(spacings):.2g} apart, too close "
+            "to tell from each other in double precision: lower omega_range"
+        )
     margin = _margin(circuit, window, min(spacings))
     for part, spacing in zip(parts, spacings, strict=True):
         found.append(_search(unforced, part, margin, spacing))
@@ -224,11 +230,12 @@ def _reach(window: Window, margin: float) -> tuple[complex, complex]:
 def _search(unforced: Unforced, window: Window, margin: float, spacing: float) -> Zeros:
     try:
         zeros = zeros_in(unforced.logarithm, *window.corners, _reach(window, margin), spacing)
-    except Blocked as place:
-        raise SolverError(
-            f"rounding defeats the count of resonances {place}. Lower `decay` if leads balance a "
-            "vertex, and raise the start of omega_range if it is very near 0"
-        ) from None
+    except Blocked as obstacle:
+        if obstacle.s.imag < 1e-9 * min(abs(obstacle.s), window.high):
+            advice = "one lies on the real axis there, so start omega_range higher"
+        else:
+            advice = "so far from the imaginary axis too many digits cancel, so lower `decay`"
+        raise SolverError(f"{obstacle}: {advice}") from None
     return zeros.where(window.holds(zeros.s, zeros.error))
 
 

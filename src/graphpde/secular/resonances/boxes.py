@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,6 +21,16 @@ from graphpde.secular.resonances.samples import Samples
 
 # Where a box is cut, at each attempt. Never in the middle, where symmetry would put zeros.
 SHARES = np.array([0.4472135955, 0.5772156649, 0.3678794412])
+
+
+class Zeros(NamedTuple):
+    s: Complexes
+    multiplicity: Ints
+    error: Floats  # an estimate of the distance to the true zero
+    real_error: Floats  # the same for Re s alone, which may have digits beyond those of Im s
+
+    def where(self, chosen: Mask) -> Zeros:
+        return Zeros(*(column[chosen] for column in self))
 
 
 class Miscount(Exception):
@@ -102,7 +113,7 @@ def split(samples: Samples, boxes: Boxes, longest: float, bend: float) -> Boxes:
     # Contours are numbered: the first parts, the second parts, the cuts.
     halves = halves._replace(contour=np.concatenate([box, box + size, box + size, box]))
     cuts = lines(samples, box + 2 * size, joints[0], joints[1], longest)
-    new, blocked = resolved(samples, joined(halves, cuts), 3 * size, bend)
+    new, obstacles = resolved(samples, joined(halves, cuts), 3 * size, bend)
 
     old = arcs._replace(contour=arcs.contour + size * to_second).where(from_second == to_second)
     cuts = new.where(new.contour >= 2 * size)
@@ -112,7 +123,8 @@ def split(samples: Samples, boxes: Boxes, longest: float, bend: float) -> Boxes:
         cuts._replace(contour=cuts.contour - 2 * size),
         cuts._replace(contour=cuts.contour - size).reversed(),
     )
-    count, blocked = counts(samples, arcs, 2 * size), blocked.reshape(3, size).any(axis=0)
+    count = counts(samples, arcs, 2 * size)
+    blocked = ~np.isnan(obstacles).reshape(3, size).all(axis=0)
     is_right = (count[:size] + count[size:] == boxes.count) & (count.reshape(2, size) >= 0).all(0)
     if not (is_right | blocked).all():
         raise Miscount
@@ -128,6 +140,8 @@ def zoom(
 ) -> tuple[Boxes, Mask]:
     """Smaller boxes about these centres, and whether each holds all the zeros of its own box."""
     lower, upper = (boxes.nearest(centre + corner * radius) for corner in (-1 - 1j, 1 + 1j))
-    arcs, blocked = resolved(samples, rectangles(samples, lower, upper, longest), len(boxes), bend)
+    arcs, obstacles = resolved(
+        samples, rectangles(samples, lower, upper, longest), len(boxes), bend
+    )
     count = counts(samples, arcs, len(boxes))
-    return Boxes(lower, upper, count, 0 * count, arcs), ~blocked & (count == boxes.count)
+    return Boxes(lower, upper, count, 0 * count, arcs), np.isnan(obstacles) & (count == boxes.count)

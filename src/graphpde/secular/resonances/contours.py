@@ -74,23 +74,30 @@ def divided(samples: Samples, arcs: Arcs, at: Complexes | None = None) -> Arcs:
     return joined(arcs._replace(stop=joint), arcs._replace(start=joint))
 
 
-def resolved(samples: Samples, arcs: Arcs, contours: int, bend: float = BEND) -> tuple[Arcs, Mask]:
-    """Arcs along which log f can be followed, and the contours that a zero or rounding blocks."""
-    done, blocked = [arcs.where(np.empty(0, np.int64))], np.zeros(contours, bool)
+def resolved(
+    samples: Samples, arcs: Arcs, contours: int, bend: float = BEND
+) -> tuple[Arcs, Complexes]:
+    """Arcs along which log f can be followed, and for each contour an obstacle, or else NaN.
+
+    An obstacle is a point where a zero or rounding blocks the contour.
+    """
+    done, obstacles = [arcs.where(np.empty(0, np.int64))], np.full(contours, np.nan, complex)
     while len(arcs.contour):
-        span = samples["s"][arcs.stop] - samples["s"][arcs.start]
+        start = samples["s"][arcs.start]
+        span = samples["s"][arcs.stop] - start
         first, last = span * samples["slope"][arcs.start], span * samples["slope"][arcs.stop]
         misfit = changes(samples, arcs) - (first + last) / 2
         is_fine = (abs(last - first) < bend) & (abs(misfit) < _MISFIT * bend)
         done.append(arcs.where(is_fine))
 
         is_noise = np.isnan(first) & np.isnan(last)
-        blocked |= np.bincount(arcs.contour[is_noise], minlength=contours) > _MOST_NOISY
-        is_least = abs(span) < _SHORTEST * abs(samples["s"][arcs.start])
-        blocked[arcs.contour[is_least & ~is_fine]] = True
-        rough = ~is_fine & ~blocked[arcs.contour]
+        noisy = np.bincount(arcs.contour[is_noise], minlength=contours)
+        is_blocked = is_noise & (noisy[arcs.contour] > _MOST_NOISY)
+        is_blocked |= ~is_fine & (abs(span) < _SHORTEST * abs(start))
+        obstacles[arcs.contour[is_blocked]] = start[is_blocked]
+        rough = ~is_fine & np.isnan(obstacles[arcs.contour])
         arcs = divided(samples, _refreshed(samples, arcs.where(rough), span[rough] / 2))
-    return joined(*done), blocked
+    return joined(*done), obstacles
 
 
 def _refreshed(samples: Samples, arcs: Arcs, span: Complexes) -> Arcs:

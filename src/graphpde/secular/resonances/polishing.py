@@ -1,27 +1,15 @@
 """From a box's power sums to its zeros, with all their digits."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
 from graphpde.arrays import Complexes, Floats, Ints, Mask
-from graphpde.secular.resonances.boxes import Boxes
+from graphpde.secular.resonances.boxes import Boxes, Zeros
 from graphpde.secular.resonances.samples import EPSILON, Logarithm, Samples
 
 MOST_TOGETHER = 4  # zeros of one box that are polished at once
-_SECANT_STEPS, _NEWTON_STEPS = 10, 7
-_CIRCLE = 64  # points
-
-
-class Zeros(NamedTuple):
-    s: Complexes
-    multiplicity: Ints
-    error: Floats  # an estimate of the distance to the true zero
-    real_error: Floats  # the same for Re s alone, which may have digits beyond those of Im s
-
-    def where(self, chosen: Mask | Ints) -> "Zeros":
-        return Zeros(*(column[chosen] for column in self))
+_SECANT_STEPS, _NEWTON_STEPS = 10, 8
 
 
 def simple_zeros(samples: Samples, boxes: Boxes, sums: Complexes) -> tuple[Zeros, Mask]:
@@ -46,27 +34,6 @@ def simple_zeros(samples: Samples, boxes: Boxes, sums: Complexes) -> tuple[Zeros
     return Zeros(z[found], np.ones(found.sum(), np.int64), error[found], real_error[found]), is_done
 
 
-def cluster_on_circle(
-    logarithm: Logarithm, centre: Complexes, radius: Floats, count: Ints
-) -> Zeros:
-    """The mean of zeros that rounding hides from each other, and as its error their spread.
-
-    The Fourier coefficients of log f on a circle around them are their power sums, and averaging
-    over many points takes out some of the noise.
-    """
-    turn = np.exp(2j * np.pi * np.arange(_CIRCLE) / _CIRCLE)
-    s = centre[:, None] + radius[:, None] * turn
-    with np.errstate(all="ignore"):
-        rest = logarithm(s.ravel(), True).reshape(s.shape) - count[:, None] * np.log(
-            s - centre[:, None]
-        )
-        rest = rest.real + 1j * np.unwrap(rest.imag)
-    encloses = abs(rest[:, -1].imag - rest[:, 0].imag) < 1
-    mean, square = (-k * (rest * turn**k).mean(axis=1) / count for k in (1, 2))
-    error = np.where(encloses, radius * np.sqrt(abs(square - mean**2)), np.inf)
-    return Zeros(centre + radius * mean, count, error, error)
-
-
 def _polynomial_roots(sums: Complexes, count: Ints) -> Complexes:
     """The numbers with these power sums, by Newton's identities. Rows are filled up with NaN."""
     coefficients = np.ones((len(sums), MOST_TOGETHER + 1), complex)
@@ -89,13 +56,15 @@ class _Guesses:
     clear: Floats  # the border's shortest arc: zeros in other boxes are about that far, or farther
     slope: Complexes  # the mean slope of log f without the box's zeros, which is divided out too
 
-    def step(self, box: Ints, place: Ints, other: Complexes, rise: Complexes) -> Complexes:
-        """The secant's step, given log f at another point less log f at the guess."""
-        here, neighbours = self.z[box, place], self._neighbours(box, place)
-        factors = (here[:, None] - neighbours) / (other[:, None] - neighbours)
-        rise = rise - self.slope[box] * (other - here)
+    def secant(
+        self, box: Ints, place: Ints, a: Complexes, b: Complexes, rise: Complexes
+    ) -> Complexes:
+        """Where the line through the values at a and b vanishes, given log f(b) − log f(a)."""
+        neighbours = self._neighbours(box, place)
+        factors = (a[:, None] - neighbours) / (b[:, None] - neighbours)
+        rise = rise - self.slope[box] * (b - a)
         ratio = np.exp(rise) * np.where(np.isnan(neighbours), 1, factors).prod(axis=1)
-        return np.where(rise.real > 100, 0, (other - here) / (1 - ratio))
+        return np.where(rise.real > 100, a, a + (b - a) / (1 - ratio))
 
     def scale(self, box: Ints, place: Ints) -> Floats:
         """About how far the nearest other zero is."""
@@ -124,7 +93,7 @@ def _approach(logarithm: Logarithm, guesses: _Guesses, wide: Mask) -> Mask:
     for _ in range(_SECANT_STEPS):
         here = z[box, place]
         log_here = evaluate(here, box)
-        step = guesses.step(box, place, before, log_before - log_here)
+        step = guesses.secant(box, place, here, before, log_before - log_here) - here
         z[box, place] = boxes.nearest(here + step, box)
         is_near[box[~np.isfinite(step)]] = False
         scale = guesses.scale(box, place)
@@ -151,17 +120,19 @@ def _finish(logarithm: Logarithm, guesses: _Guesses, is_near: Mask) -> tuple[Flo
             break
         here, scale = z[box, place], guesses.scale(box, place)
         rounding = EPSILON * abs(here)
-        offset = np.sqrt(scale * np.maximum(last, rounding)) + 16 * rounding
-        beside, at = logarithm(np.append(here + offset, here), True).reshape(2, -1)
-        step = guesses.step(box, place, here + offset, beside - at)
-        z[box, place], size = here + step, abs(step)
-        is_inside = guesses.boxes.depth(here + step, box) > 0
-        is_settled, is_stalled = size < 16 * rounding, (last > 0) & (size > last / 2)
-        is_zero = (
-            (is_settled | is_stalled) & is_inside & (10 * size < offset) & (5 * offset < scale)
-        )
+        # f is taken on either side, since on a zero that is a line's pole it has no digits at all.
+        offset = np.maximum(np.cbrt(scale * rounding**2), 30 * np.maximum(last, rounding))
+        left, right = here - np.minimum(offset, scale / 10), here + np.minimum(offset, scale / 10)
+        at_left, at_right = logarithm(np.append(left, right), True).reshape(2, -1)
+        z[box, place] = guesses.secant(box, place, left, right, at_right - at_left)
+        size = abs(z[box, place] - here)
+        is_inside = guesses.boxes.depth(z[box, place], box) > 0
+        is_settled = (size < 16 * rounding) & (10 * size < offset)
+        is_settled &= (offset**2 < 1e-3 * rounding * scale) | (last < 16 * rounding)
+        is_stalled = (last > 0) & (last / 2 < size) & (size < 3 * last) & (last < 1e-4 * scale)
+        is_zero = (is_settled | is_stalled) & is_inside & (10 * offset < scale)
         at_zero = box[is_zero], place[is_zero]
         error[at_zero] = np.maximum(np.where(is_settled, rounding, last), size)[is_zero]
-        real_error[at_zero] = (size * np.where(is_settled, offset / scale, 1))[is_zero]
+        real_error[at_zero] = np.where(is_settled, offset**2 / scale, size)[is_zero]
         box, place, last = (part[is_inside & ~is_zero] for part in (box, place, size))
     return error, real_error

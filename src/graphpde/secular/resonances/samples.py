@@ -33,13 +33,6 @@ class Samples:
     def __getitem__(self, column: str) -> np.ndarray:
         return self._table[column]
 
-    @property
-    def trouble(self) -> complex:
-        """Where the noise comes nearest to the imaginary axis, or else the latest point."""
-        s, is_noise = self["s"][: self._size], np.isnan(self["slope"][: self._size])
-        noisy = s[is_noise & self["wide"][: self._size]]
-        return complex(noisy[abs(noisy.real).argmin()] if len(noisy) > 8 else s[-1])
-
     def add(self, s: Complexes, arc: Complexes, wide: Mask | bool = False) -> Ints:
         """Sample at s, for arcs of this length and direction, and return the rows."""
         rows = np.arange(self._size, self._size + len(s))

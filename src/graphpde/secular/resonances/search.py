@@ -7,9 +7,10 @@ two. Zeros that still share a box of 1e-12 |s| are one multiple zero.
 
 import numpy as np
 
-from graphpde.arrays import Complexes, Floats, Mask
+from graphpde.arrays import Complexes, Mask
 from graphpde.errors import SolverError
-from graphpde.secular.resonances.boxes import SHARES, Boxes, Miscount, split, zoom
+from graphpde.secular.resonances.boxes import SHARES, Boxes, Miscount, Zeros, split, zoom
+from graphpde.secular.resonances.clusters import as_multiple, mean_and_spread
 from graphpde.secular.resonances.contours import (
     BEND,
     counts,
@@ -18,15 +19,11 @@ from graphpde.secular.resonances.contours import (
     rectangles,
     resolved,
 )
-from graphpde.secular.resonances.polishing import (
-    MOST_TOGETHER,
-    Zeros,
-    cluster_on_circle,
-    simple_zeros,
-)
-from graphpde.secular.resonances.samples import EPSILON, Logarithm, Samples
+from graphpde.secular.resonances.polishing import MOST_TOGETHER, simple_zeros
+from graphpde.secular.resonances.samples import Logarithm, Samples
 
 _RESOLUTION = 4e-13  # the radius of a box that is not divided, relative to |s|
+_SMALL = 1e-9  # from this radius a multiple zero can be recognised, even if formulas blur f
 _HUDDLED = 0.04  # zeros whose spread is below this share of their box's radius
 _ZOOM = 300  # the most that a box shrinks by at once
 _WORST = 1e-4  # a cluster known less well than this, relative to |s|, is no answer
@@ -36,6 +33,10 @@ _ATTEMPTS = (1.0, 1, False), (0.7, 2, False), (0.45, 2, True)
 
 class Blocked(SolverError):
     """A zero on a contour, or rounding, keeps f from being followed along it."""
+
+    def __init__(self, s: complex) -> None:
+        super().__init__(f"rounding defeats the count of resonances near s = {s:.6g}")
+        self.s = s
 
 
 def zeros_in(
@@ -72,11 +73,11 @@ def enclose(
 ) -> Boxes:
     """The rectangle as one box. Nothing else checks its count, so each arc must pass twice."""
     corners = np.array([lower]), np.array([upper])
-    arcs, blocked = resolved(samples, rectangles(samples, *corners, 1.2 * spacing), 1, 2 * bend)
-    if not blocked[0]:
-        arcs, blocked = resolved(samples, divided(samples, arcs), 1, bend)
-    if blocked[0]:
-        raise Blocked(f"near s = {samples.trouble:.6g}")
+    arcs, obstacle = resolved(samples, rectangles(samples, *corners, 1.2 * spacing), 1, 2 * bend)
+    if np.isnan(obstacle[0]):
+        arcs, obstacle = resolved(samples, divided(samples, arcs), 1, bend)
+    if not np.isnan(obstacle[0]):
+        raise Blocked(complex(obstacle[0]))
     count = counts(samples, arcs, 1)
     return Boxes(*corners, count, 0 * count, arcs)
 
@@ -88,29 +89,25 @@ def _search(samples: Samples, boxes: Boxes, spacing: float, bend: float) -> Zero
     found = [Zeros(np.empty(0, complex), np.empty(0, np.int64), np.empty(0), np.empty(0))]
     while len(boxes):
         sums = power_sums(samples, boxes.arcs, boxes.centre, boxes.radius, MOST_TOGETHER)
-        mean, spread = _mean_and_spread(samples, boxes, sums)
+        mean, spread = mean_and_spread(samples, boxes, sums)
         is_huddled = (spread < _HUDDLED * boxes.radius) & (boxes.depth(mean) > 0)
-        is_open = np.ones(len(boxes), bool)
+        is_small, is_open = boxes.radius < _SMALL * abs(mean), np.ones(len(boxes), bool)
 
         if (few := (boxes.count <= MOST_TOGETHER) & (~is_huddled | (boxes.count == 1))).any():
             zeros, is_done = simple_zeros(samples, boxes.where(few), sums[few])
             found.append(zeros)
             is_open[few] = ~is_done
-        if (least := is_open & (boxes.radius < _RESOLUTION * abs(mean))).any():
-            error = np.maximum(spread, EPSILON * abs(mean))
-            found.append(Zeros(mean, boxes.count, error, error).where(least))
-            is_open &= ~least
-        if (stuck := is_open & (boxes.attempts == len(SHARES))).any():
-            found.append(_in_the_noise(samples.logarithm, boxes.where(stuck), mean[stuck]))
-            is_open &= ~stuck
+        is_last = (boxes.attempts == len(SHARES)) | (boxes.radius < _RESOLUTION * abs(mean))
+        if (chosen := is_open & (is_last | is_small & is_huddled)).any():
+            zeros, is_done = _multiple(samples, boxes.where(chosen), mean[chosen], is_last[chosen])
+            found.append(zeros)
+            is_open[chosen] = ~is_done
 
         smaller = boxes.where(np.zeros(len(boxes), bool))
         if (chosen := is_open & is_huddled).any():
-            radius = np.maximum(3 * spread, boxes.radius / _ZOOM)
-            radius = np.maximum(radius, 0.9 * _RESOLUTION * abs(mean))
-            near, holds = zoom(
-                samples, boxes.where(chosen), mean[chosen], radius[chosen], longest, bend
-            )
+            least = 0.9 * np.where(is_small, _RESOLUTION, _SMALL) * abs(mean)
+            radius = np.max([3 * spread, boxes.radius / _ZOOM, least], axis=0)[chosen]
+            near, holds = zoom(samples, boxes.where(chosen), mean[chosen], radius, longest, bend)
             smaller, is_open[chosen] = near.where(holds), ~holds
         if is_open.any():
             smaller += split(samples, boxes.where(is_open), longest, bend)
@@ -118,30 +115,13 @@ def _search(samples: Samples, boxes: Boxes, spacing: float, bend: float) -> Zero
     return Zeros(*map(np.concatenate, zip(*found, strict=True)))
 
 
-def _mean_and_spread(samples: Samples, boxes: Boxes, sums: Complexes) -> tuple[Complexes, Floats]:
-    """The mean of each box's zeros, and the root of |Σ (s − mean)²|."""
-
-    def about(
-        centre: Complexes, radius: Floats, sums: Complexes, chosen: Mask | slice
-    ) -> tuple[Complexes, Floats]:
-        offset = sums[:, 0] / boxes.count[chosen]
-        return centre + radius * offset, radius * np.sqrt(abs(sums[:, 1] - offset * sums[:, 0]))
-
-    mean, spread = about(boxes.centre, boxes.radius, sums, slice(None))
-    close = (spread < 0.3 * boxes.radius) & (boxes.count > 1) & (boxes.depth(mean) > 0)
-    if close.any():
-        some = boxes.where(close)
-        for _ in range(2):
-            sums = power_sums(samples, some.arcs, mean[close], some.radius, 2, some.count)
-            mean[close], spread[close] = about(mean[close], some.radius, sums, close)
-    return mean, spread
-
-
-def _in_the_noise(logarithm: Logarithm, boxes: Boxes, mean: Complexes) -> Zeros:
-    """The zeros of boxes that no cut can cross, each as one cluster."""
-    is_small = (boxes.radius < _WORST * abs(mean)) & (boxes.depth(mean) > 0)
-    if is_small.all():
-        zeros = cluster_on_circle(logarithm, mean, boxes.radius, boxes.count)
-        if (is_small := zeros.error < boxes.radius).all():
-            return zeros
-    raise Blocked(f"near s = {mean[is_small.argmin()]:.6g}")
+def _multiple(samples: Samples, boxes: Boxes, mean: Complexes, is_last: Mask) -> tuple[Zeros, Mask]:
+    """The multiple zeros, and their boxes. Less is asked of one that cannot be divided further."""
+    zeros = as_multiple(samples.logarithm, boxes, mean)
+    is_least = boxes.radius < _RESOLUTION * abs(mean)
+    s = np.where(is_least, mean, zeros.s)
+    error = np.where(is_least, np.fmin(zeros.error, boxes.radius), zeros.error)
+    is_done = error <= np.where(is_last, _WORST, _RESOLUTION) * abs(mean)
+    if (lost := is_last & ~is_done).any():
+        raise Blocked(complex(mean[lost][0]))
+    return Zeros(s, boxes.count, error, error).where(is_done), is_done

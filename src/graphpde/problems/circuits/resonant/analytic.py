@@ -12,12 +12,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from graphpde.arrays import Complexes, batches, distinct_rows
-from graphpde.errors import InputError, SolverError
+from graphpde.errors import InputError
 from graphpde.formulas import FUNCTIONS
 from graphpde.problems.circuits.circuit import Circuit
 from graphpde.problems.circuits.coefficients import Family
 from graphpde.secular.resonances.samples import Samples
-from graphpde.secular.resonances.search import enclose, zeros_in
+from graphpde.secular.resonances.search import Blocked, enclose, zeros_in
 
 _POLE, _CUT = "a pole", "a branch cut"
 _ENTIRE = [np.add, np.subtract, np.multiply, np.negative, np.positive, np.exp, np.expm1]
@@ -55,18 +55,22 @@ def singularity(circuit: Circuit, lower: complex, upper: complex) -> str | None:
         samples = Samples(partial(_logarithm, risk))
         try:
             box = enclose(samples, lower, upper, spacing)
-        except SolverError:
-            return f"{risk.name} has {risk.kind} or overflows near s = {samples.trouble:.4g}"
+        except Blocked as obstacle:
+            return f"{risk.name} has {risk.kind} or overflows near s = {_tidy(obstacle.s)}"
         if risk.kind == _CUT:
             crossing = _crossing(risk, *(samples["s"][end] for end in box.arcs[1:]))
             if crossing is not None:
-                return f"{risk.name} has a branch cut through s = {crossing:.4g}"
+                return f"{risk.name} has a branch cut through s = {_tidy(crossing)}"
         elif 0 < box.count[0] <= _LOCATED:
             poles = zeros_in(samples.logarithm, lower, upper, (0, 0), spacing).s
-            return f"{risk.name} has a pole at s = {poles[0]:.6g}"
+            return f"{risk.name} has a pole at s = {_tidy(poles[0])}"
         elif box.count[0]:
             return f"{risk.name} has {box.count[0]:,} poles"
     return None
+
+
+def _tidy(s: complex) -> str:
+    return f"{s if abs(s.real) > 1e-12 * abs(s) else complex(0, s.imag):.6g}"
 
 
 def _risks(circuit: Circuit, s: complex) -> Iterator[_Risk]:

@@ -114,10 +114,11 @@ class UnforcedLines:
         shape, end = np.nonzero(bound >= 0.999 * abs(even).max(axis=1, keepdims=True))
 
         def u(stretch: Ints, t: Floats) -> Complexes:
-            at = shape[stretch, None], end[stretch, None]
+            at = shape[stretch // 4, None], end[stretch // 4, None]
+            t = (stretch[:, None] % 4 + t) / 4  # a quarter of a period holds one crest at most
             return even[at] * np.cosh(theta[at] * t) + odd[at] * np.sinh(theta[at] * t)
 
-        return peak_values(u, shape, len(s))
+        return peak_values(u, shape.repeat(4), len(s))
 
 
 def _leads(wiring: Wiring, squares: Complexes, shunts: Complexes) -> list[tuple[int, int, int]]:

@@ -10,12 +10,13 @@ import numpy as np
 from graphpde.arrays import Complexes, Floats, Ints, Mask, batches
 from graphpde.errors import InputError
 from graphpde.graph import MetricGraph
+from graphpde.secular.driven.existence import grows
 from graphpde.secular.driven.lines import Lines, Wiring
 from graphpde.secular.driven.solver import LineSolver
 from graphpde.simd.registers import WIDTH
 
 _SHORT = 1e-22  # of the typical line's impedance; double-double still tells the flow through it
-_NEARBY = 1e-3
+_NEARBY = 1e-6
 
 
 class Unforced(Protocol):
@@ -82,12 +83,15 @@ def free_motions(solver: LineSolver, s: Complexes, rank: Ints) -> Complexes:
     wiring, lines = solver.wiring, np.arange(len(solver.wiring.graph.edges))
     ranks, member = np.unique(rank, return_inverse=True)
     drives = [np.random.default_rng(seed).standard_normal(len(wiring.driven)) for seed in ranks]
-    ends = solver.estimate(s, np.array(drives, complex)[member, None], lines, wide=True).ends[:, 0]
+    drive = np.array(drives, complex)[member, None]
+    ends = solver.estimate(s, drive, lines, wide=True).ends
 
-    # Where Z itself vanishes, a flow can circle with no u at all.
-    swing = abs(wiring.elements(s * (1 + _NEARBY)).z - wiring.elements(s).z)
-    is_flow = abs(ends[:, :2]).max(axis=(1, 2)) < 1e-9 * abs(swing * ends[:, 2]).max(axis=1)
-    return np.where(is_flow[:, None, None], 0, ends)
+    # Where Z itself vanishes, a flow can circle with no u at all. No drive excites such a mode.
+    z, nearby = (abs(wiring.elements(at).z) for at in (s, s * (1 + _NEARBY)))
+    if len(at := np.flatnonzero((z < _NEARBY * nearby).any(axis=1))):
+        apart = solver.estimate(s[at] * (1 + _NEARBY), drive[at], lines, wide=True).ends
+        ends[at[~grows(ends[at], apart)[:, 0, 0]]] = 0
+    return ends[:, 0]
 
 
 def in_batches(count: int, lines: int) -> list[slice]:
