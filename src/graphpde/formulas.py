@@ -40,7 +40,7 @@ CONSTANTS = {"pi": np.pi, "e": np.e}
 
 _FROM_NUMPY = "sin cos tan sinh cosh tanh asin acos atan asinh acosh atanh arcsin arccos arctan"
 _FROM_NUMPY += " arcsinh arccosh arctanh exp expm1 log log2 log10 log1p sqrt cbrt abs sign"
-_FROM_NUMPY += " floor ceil round sinc"
+_FROM_NUMPY += " floor ceil round sinc real imag conj angle"
 
 # Each name has its function and its number of arguments.
 FUNCTIONS: dict[str, tuple[Callable[..., Any], int]] = {
@@ -100,7 +100,7 @@ class Formula:
         allow_complex: bool = False,
     ):
         self.text = text
-        self._allow_complex = allow_complex
+        self.allow_complex = allow_complex
         self._variables = {_identifier(name): name for name in variables}
         self._functions = tuple(functions)
         limits.FORMULA.check(len(text), "formula")
@@ -125,7 +125,7 @@ class Formula:
             if count:
                 with np.errstate(all="ignore"):
                     stack[-count:], value = [], self._apply(value, stack[-count:])
-            is_complex = self._allow_complex and np.iscomplexobj(value)
+            is_complex = self.allow_complex and np.iscomplexobj(value)
             stack.append(np.asarray(value, complex if is_complex else float))
             yield stack[-1]
 
@@ -155,7 +155,7 @@ class Formula:
         source = re.sub(r"\w+", rename, " ".join(self.text.replace("−", "-").split()))
         if "#" in source:
             raise self._mistake("'#' is not allowed")
-        plain = re.sub(r"(?<=[\d.])[jJ]\b", "", source) if self._allow_complex else source
+        plain = re.sub(r"(?<=[\d.])[jJ]\b", "", source)
         if re.search(r"\d(?!e[-+]?\d)[^\W\d_]", re.sub(r"\b[^\W\d]\w*", "name", plain), re.I):
             raise self._mistake("write * between a number and a name, and leave out units")
         try:
@@ -170,7 +170,9 @@ class Formula:
         match node:
             case ast.Constant(value=int() | float() as value) if not isinstance(value, bool):
                 return float(str(value)), []  # through text, a huge integer becomes infinity
-            case ast.Constant(value=complex() as value) if self._allow_complex:
+            case ast.Constant(value=complex() as value):
+                if not self.allow_complex:
+                    raise self._mistake(f"this must be real, and {value} is an imaginary number")
                 return value, []
             case ast.Name(id=name):
                 return self._variable(name), []

@@ -82,6 +82,7 @@ $defs:
           fd: {$ref: "#/$defs/fd"}
           dg: {$ref: "#/$defs/dg"}
           exact: {$ref: "#/$defs/exact"}
+          auto: {$ref: "#/$defs/auto"}
 
   # Methods
   spectral:
@@ -123,7 +124,8 @@ $defs:
         if: {type: string}
         then: &treatments {enum: [penalty, average]}
         items: *treatments
-  exact: {type: [object, "null"], additionalProperties: false, properties: {}}
+  exact: &no_keys {type: [object, "null"], additionalProperties: false, properties: {}}
+  auto: *no_keys
 
   # Kinds of value
   real: {$ref: "#/$defs/number"}
@@ -138,6 +140,7 @@ $defs:
   split: {$ref: "#/$defs/flag"}
   times: {$ref: "#/$defs/numbers"}
   k_range: {$ref: "#/$defs/numbers"}
+  omega_range: {$ref: "#/$defs/numbers"}
   lengths: {$ref: "#/$defs/numbers"}
   per_edge: {$ref: "#/$defs/numbers"}
   edges: {type: array, minItems: 1, items: {type: array, minItems: 1}}
@@ -148,6 +151,13 @@ $defs:
     additionalProperties: {$ref: "#/$defs/number"}
     items: {type: object, additionalProperties: {$ref: "#/$defs/number"}}
   profile: {$ref: "#/$defs/by_edge"}
+  term: {$ref: "#/$defs/by_edge"}
+  integrals:
+    type: [object, array]
+    minItems: 1
+    minProperties: 1
+    additionalProperties: {$ref: "#/$defs/by_edge"}
+    items: {type: object, minProperties: 1, additionalProperties: {$ref: "#/$defs/by_edge"}}
   degree: {$ref: "#/$defs/by_edge"}
   frequencies: {$ref: "#/$defs/numbers"}
   start:
@@ -171,6 +181,8 @@ $defs:
       capacitance: *constant
       shunts: {$ref: "#/$defs/by_place"}
   amplitudes: {$ref: "#/$defs/by_place"}
+  levels: {$ref: "#/$defs/by_place"}
+  phases: *constant
   impedances: {$ref: "#/$defs/by_place"}
   signals: {$ref: "#/$defs/by_place"}
   places: {type: [string, number, array], minItems: 1, items: {minItems: 1}}

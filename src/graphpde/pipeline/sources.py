@@ -9,6 +9,7 @@ from functools import cache
 from importlib.metadata import version
 
 from graphpde.pipeline import PACKAGE
+from graphpde.study.declaration import AUTO
 
 # The parts that do not count for every result, each given by how its paths begin.
 _ONLY_FOR_METHOD = {"fd": "methods/fd", "dg": "methods/dg"}
@@ -29,8 +30,8 @@ def digest(*parts: object) -> str:
 
 @cache
 def computing_hash(method: str | None, from_file: bool) -> str:
-    """The code behind a method's results or, without a method, behind a graph."""
-    unused = [part for other, part in _ONLY_FOR_METHOD.items() if other != method]
+    """The code behind a method's results or, without a method, behind a graph. Auto may use any."""
+    unused = [part for other, part in _ONLY_FOR_METHOD.items() if method not in (other, AUTO)]
     if not from_file:
         unused.append(_ONLY_FOR_GRAPH_FILES)
     left_out = (*unused, *_ONLY_FOR_TABLES, _ONLY_FOR_FIGURES)
@@ -39,7 +40,7 @@ def computing_hash(method: str | None, from_file: bool) -> str:
 
 
 def computing_hashes() -> set[str]:
-    methods = (None, *_ONLY_FOR_METHOD)
+    methods = (None, AUTO, *_ONLY_FOR_METHOD)
     return {computing_hash(method, from_file) for method in methods for from_file in (False, True)}
 
 

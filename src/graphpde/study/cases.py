@@ -13,7 +13,7 @@ from graphpde.study.declaration import Problem
 from graphpde.study.estimates import Cost, Size
 from graphpde.study.identity import identify
 from graphpde.study.language.document import blamed_on
-from graphpde.study.language.edge_formulas import check_formulas
+from graphpde.study.language.edge_formulas import by_edge, profiles_in
 from graphpde.study.language.graphs import GraphSpec
 from graphpde.study.language.sweeps import Label
 from graphpde.study.problems import PROBLEMS
@@ -29,8 +29,12 @@ class ReferenceSpec:
     problem: str
     settings: Mapping[str, Any]
 
+    @property
+    def kind(self) -> Problem:
+        return PROBLEMS[self.problem]
+
     def cost(self, size: Size) -> Cost:
-        kind = PROBLEMS[self.problem]
+        kind = self.kind
         assert kind.reference
         return kind.cost(self.settings, kind.reference.options(self.settings), size)
 
@@ -90,6 +94,13 @@ class Block:
     settings: Mapping[str, Any]
     cases: tuple[Case, ...]
 
+    @property
+    def integrals(self) -> list[str]:
+        """The names of the study's own `measures`."""
+        return list(
+            {name: None for case in self.cases for name in case.settings.get("measures", ())}
+        )
+
 
 @dataclass(frozen=True)
 class Study:
@@ -115,9 +126,9 @@ class Study:
 
 def check_names(case: Case, graph: MetricGraph) -> None:
     """Refuse what only the built graph shows: an unknown edge, or a size past the limits."""
-    for key, value in case.settings.items():
+    for key, formulas in profiles_in(case.settings).items():
         with blamed_on(f"{case.place}: {key}, on the graph {case.graph_name!r}"):
-            check_formulas(value, graph)
+            by_edge(formulas, graph)
     if isinstance(degrees := case.options.get("p", 0), Mapping):
         with blamed_on(f"{case.place}: p, on the graph {case.graph_name!r}"):
             named = set(map(graph.edge_index, degrees))
@@ -132,6 +143,14 @@ def check_names(case: Case, graph: MetricGraph) -> None:
             limits.VALUES.check(times * unknowns, f"{times:,} times")
         if case.kind.check_graph:
             case.kind.check_graph(case.settings, graph)
+        _check_extension(case, graph)
+
+
+def _check_extension(case: Case, graph: MetricGraph) -> None:
+    if case.kind.extension and case.kind.extension.applies(case.settings, graph):
+        kind = case.kind.extended
+        if taken := sorted(case.swept.keys() & {*kind.names_in_dataset, *kind.measures}):
+            raise InputError(f"{taken[0]!r} cannot be swept: the results have that name here")
 
 
 def window_count(case: Case, size: Size) -> int:
@@ -159,4 +178,4 @@ def join_results(case: Case, parts: Sequence[Result]) -> Result:
     totals = {name: sum(part[name] for part in parts) for name in ("seconds", "dofs")}
     messages = dict.fromkeys(part["message"] for part in parts if part["message"])
     whole = parts[0] | totals | {"message": "; ".join(messages)}
-    return whole | case.kind.windows.join(list(parts))
+    return whole | case.kind.windows.join(case.settings, list(parts))

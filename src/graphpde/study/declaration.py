@@ -1,29 +1,35 @@
 """What a kind of problem declares. Everything else about a study is found from that."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from graphpde.graph import MetricGraph
 from graphpde.study.estimates import Cost, Size
-from graphpde.study.results import Result
+from graphpde.study.results import AVERAGED, SIZES, Result
 
 Settings = Mapping[str, Any]  # the values of a problem's keys in one case
 Options = Mapping[str, Any]  # the same for its method's keys
+
+AUTO = "auto"  # the method that the library chooses and refines, when it is given none
 
 
 @dataclass(frozen=True)
 class Key:
     """A key of a study, whose `kind` of value is one of the schema's.
 
-    Its formulas may know further `variables`. A key that says only what to keep of a solution, or
-    how to judge it, is `reporting`. A sweep of it is named after the key, or else `axis`. For a
-    `marked` key it matters whether the study gives it, even with the default's value.
+    Its formulas may know further `variables`, and may be complex with `allow_complex`. A key that
+    says only what to keep of a solution, or how to judge it, is `reporting`. A sweep of it is named
+    after the key, or else `axis`. For a `marked` key it matters whether the study gives it, even
+    with the default's value.
     """
 
     kind: str
     default: Any = None
     variables: tuple[str, ...] = ()
+    allow_complex: bool = False
     reporting: bool = False
     axis: str | None = None
     marked: bool = False
@@ -53,7 +59,20 @@ class Windows:
 
     count: Callable[[Settings, Size], int]
     split: Callable[[Settings, int], list[Settings]]
-    join: Callable[[list[Result]], Result]
+    join: Callable[[Settings, list[Result]], Result]
+
+
+@dataclass(frozen=True)
+class Extension:
+    """Variables and measures that only some cases report. Other studies may use their names.
+
+    Once a case of a dataset has one of the variables, `complete` is applied to all that are solved.
+    """
+
+    applies: Callable[[Settings, MetricGraph], bool]
+    variables: Mapping[str, tuple[str, ...]]
+    measures: tuple[str, ...]
+    complete: Callable[[Result], Result]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,12 +81,14 @@ class Problem:
 
     What a study file may say:
         keys, and methods, of which the first is the default.
+        automatic: the keys with which the default method, and that of the reference, is "auto".
         needs: groups of keys, of each of which one must be given; in `exclusive` ones, only one.
         ignores: the keys of methods that do not apply.
         check(settings, options) and check_graph(settings, graph) raise InputError, when planning.
 
     How a case is solved:
-        solve(graph, settings, method, reference) gives its result, and cost(...) an estimate.
+        solve(graph, settings, method, reference) gives its result, and cost(...) an estimate,
+        from the size(settings, graph) of what is solved.
         warm_up() loads the solver, so that the first case's seconds do not include that.
 
     What is kept of a result:
@@ -76,6 +97,7 @@ class Problem:
         coordinates: further labels, by their dimension.
         measures: numbers, which are columns of the summary; `occasional` ones only where given.
         tabulated: variables over one labelled dimension, and the name of their columns.
+        extension: what only some cases add to these.
         figures: functions in plots/figures, as "module.function".
         error_name: what figures and tables call its `error`.
     """
@@ -85,6 +107,7 @@ class Problem:
 
     keys: Mapping[str, Key]
     methods: tuple[str, ...]
+    automatic: tuple[str, ...] = ()
     needs: tuple[tuple[str, ...], ...] = ()
     exclusive: tuple[tuple[str, ...], ...] = ()
     ignores: tuple[str, ...] = ()
@@ -95,6 +118,7 @@ class Problem:
     warm_up: Callable[[], None] = lambda: None
     reference: Reference | None = None
     cost: Callable[[Settings, Options, Size], Cost]
+    size: Callable[[Settings, MetricGraph], Size] = lambda _, graph: Size.of(graph)
     windows: Windows | None = None
 
     variables: Mapping[str, tuple[str, ...]]
@@ -102,6 +126,7 @@ class Problem:
     measures: tuple[str, ...] = ()
     occasional: tuple[str, ...] = ()
     tabulated: Mapping[str, str] = field(default_factory=dict)
+    extension: Extension | None = None
     figures: tuple[str, ...] = ()
     error_name: str = "error"
 
@@ -114,7 +139,27 @@ class Problem:
     def defaults(self) -> dict[str, Any]:
         return {name: key.default for name, key in self.keys.items() if key.default is not None}
 
+    def default_method(self, keys: Collection[str]) -> str:
+        return AUTO if any(key in keys for key in self.automatic) else self.methods[0]
+
+    @property
+    def extended(self) -> Problem:
+        """The problem as it reports with its extension."""
+        if not (more := self.extension):
+            return self
+        variables, measures = {**self.variables, **more.variables}, self.measures + more.measures
+        return replace(self, variables=variables, measures=measures, extension=None)
+
     @property
     def dimensions(self) -> set[str]:
         written = (dimension for names in self.variables.values() for dimension in names)
         return {name for dimension in written for name in dimension.split("|")}
+
+    @property
+    def names_in_dataset(self) -> set[str]:
+        """The names that a swept key cannot have, since a variable or a dimension may have them."""
+        averaged = [name for name in AVERAGED if name in (*self.variables, "gap", "error")]
+        spreads = {f"{name}_{what}" for name in averaged for what in ("mean", "std")}
+        declared = {*self.variables, *self.dimensions, *self.coordinates}
+        parts = {f"{name}_{part}" for name in self.variables for part in ("real", "imag")}
+        return {*declared, *parts, *SIZES, *spreads, "edge", "dof", "seeds"}

@@ -32,11 +32,12 @@ class Cost:
 
 @dataclass(frozen=True)
 class Size:
-    """What costs depend on in a graph."""
+    """What costs depend on in a graph. `effort` is that of an edge, relative to the Laplacian's."""
 
     edges: int
     length: float
     travel_time: float
+    effort: float = 1
 
     @classmethod
     def of(cls, graph: MetricGraph) -> "Size":
@@ -45,7 +46,7 @@ class Size:
     @property
     def seconds_per_mode(self) -> float:
         """Sparse elimination on a planar graph grows a little faster than its edges."""
-        return 2e-6 + 2e-8 * self.edges**1.35
+        return self.effort * (2e-6 + 2e-8 * self.edges**1.35)
 
 
 def graph_cost(size: Size) -> Cost:

@@ -9,7 +9,7 @@ import numpy as np
 
 from graphpde.arrays import Floats
 from graphpde.errors import SolverError
-from graphpde.graph import MetricGraph, interval
+from graphpde.graph import interval
 from graphpde.study.declaration import Settings
 from graphpde.study.points import POINT_VARIABLES, stored_points
 from graphpde.study.results import Result
@@ -26,15 +26,10 @@ STATIC = {
 }
 
 
-def exact_modes(graph: MetricGraph, **extent: Any) -> Any:
-    """The counting solver, which is loaded on first use."""
-    from graphpde import secular
-
-    return secular.exact_modes(graph, **extent)
-
-
 @cache
 def load_counting() -> None:
+    from graphpde.secular import exact_modes
+
     exact_modes(interval(), modes=2).values(0, 0.0)
 
 
@@ -43,7 +38,7 @@ def timed(work: Callable[[], T]) -> tuple[T, float]:
     return work(), time.perf_counter() - start
 
 
-def finite(values: Floats) -> Floats:
+def finite(values: np.ndarray) -> np.ndarray:
     if not np.isfinite(values).all():
         raise SolverError("the solution is not finite")
     return values

@@ -9,6 +9,8 @@ Result = dict[str, Any]
 LABELS = ("case", "graph", "method", "status", "message")
 MEASURES = ("seconds", "dofs", "error", "order")
 SIZES = ("travel_time", "edge_count", "vertex_count")
+# Over seeds, a dataset has the mean and the spread of those of these that it holds.
+AVERAGED = ("k", "eigenvalue", "gap", "error")
 
 
 def failed(message: str) -> Result:

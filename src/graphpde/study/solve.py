@@ -11,7 +11,8 @@ from graphpde.graph import MetricGraph
 from graphpde.methods import METHODS
 from graphpde.secular import exact_modes
 from graphpde.study.cases import Case, ReferenceSpec
-from graphpde.study.problems import PROBLEMS
+from graphpde.study.declaration import AUTO
+from graphpde.study.operators.setup import is_laplacian
 from graphpde.study.results import Result, failed
 
 
@@ -25,7 +26,7 @@ class SolvedReference:
 
 
 def compute_reference(spec: ReferenceSpec, graph: MetricGraph) -> SolvedReference:
-    reference = PROBLEMS[spec.problem].reference
+    reference = spec.kind.reference
     assert reference
     return SolvedReference(*_attempt(lambda: reference.solve(graph, spec.settings)))
 
@@ -41,11 +42,13 @@ def solve_case(case: Case, graph: MetricGraph, reference: SolvedReference | None
         return failed(f"{reference.failure} (in the reference solution)")
 
     def solve() -> Result:
-        method = METHODS[case.method](**case.options)
+        method = None if case.method == AUTO else METHODS[case.method](**case.options)
         case.kind.warm_up()
         result = case.kind.solve(graph, case.settings, method, reference and reference.solution)
         lacks_gap = "gap" in case.kind.measures and "gap" not in result
-        return result | {"gap": _gap(graph)} if lacks_gap else result
+        if lacks_gap and is_laplacian(case.settings, graph):
+            result["gap"] = _gap(graph)
+        return result
 
     result, doubts, failure = _attempt(solve)
     if failure:

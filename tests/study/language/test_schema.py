@@ -12,6 +12,7 @@ from graphpde.formulas import FUNCTIONS
 from graphpde.graph import GENERATORS
 from graphpde.methods import METHODS
 from graphpde.readers import OPTIONS
+from graphpde.study.declaration import AUTO
 from graphpde.study.language import schema
 from graphpde.study.problems import PROBLEMS
 from graphpde.study.results import LABELS, MEASURES, SIZES
@@ -28,9 +29,9 @@ def first_cells(page, heading):
 
 
 def test_the_readme_lists_exactly_the_keys_of_the_schema():
-    sections = ["graph", "study", "constants", "generated", *METHODS]
+    sections = ["graph", "study", "constants", "generated", *METHODS, AUTO]
     keys = {key for section in sections for key in schema.keys_of(section)}
-    assert first_cells(README, "Key") == keys | set(METHODS)
+    assert first_cells(README, "Key") == keys | {*METHODS, AUTO}
 
 
 def test_the_readme_names_every_generator_problem_and_function():
@@ -41,8 +42,9 @@ def test_the_readme_names_every_generator_problem_and_function():
 
 def test_the_outputs_page_lists_exactly_the_columns_and_variables():
     page = (ROOT / "docs/outputs.md").read_text(encoding="utf-8")
-    variables = {name for kind in PROBLEMS.values() for name in kind.variables}
-    columns = {name for kind in PROBLEMS.values() for name in kind.measures + kind.occasional}
+    kinds = [kind.extended for kind in PROBLEMS.values()]
+    variables = {name for kind in kinds for name in kind.variables}
+    columns = {name for kind in kinds for name in kind.measures + kind.occasional}
     assert first_cells(page, "Column") == {*LABELS, *MEASURES, *columns}
     assert first_cells(page, "Variable") == variables | set(SIZES)
 

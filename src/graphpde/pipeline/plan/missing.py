@@ -49,7 +49,7 @@ def _sized(cases: Iterable[Case]) -> Iterator[tuple[Case, Size]]:
             if (size := ensembles.get(ensemble)) is None:
                 graph = graph or case.graph.build()
                 check_names(case, graph)
-                size = Size.of(graph)
+                size = case.kind.size(case.settings, graph)
                 if "seed" in case.swept and not _uses_names(case):
                     ensembles[ensemble] = size
             yield case, size

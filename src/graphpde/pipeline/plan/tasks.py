@@ -8,6 +8,7 @@ from graphpde.errors import GraphpdeWarning, InputError
 from graphpde.graph import MetricGraph
 from graphpde.pipeline.sources import computing_hash
 from graphpde.study import Case, GraphSpec, ReferenceSpec, failed, join_results
+from graphpde.study.declaration import AUTO
 from graphpde.study.estimates import Cost
 
 Spec = GraphSpec | ReferenceSpec | Case
@@ -33,6 +34,8 @@ def key_of(spec: Spec) -> str:
     if isinstance(spec, GraphSpec):
         return computing_hash(None, spec.file is not None) + spec.id
     method = spec.method if isinstance(spec, Case) else "spectral"
+    if spec.kind.default_method(spec.settings) == AUTO:  # which the reference is solved by
+        method = AUTO
     return computing_hash(method, spec.graph.file is not None) + spec.id
 
 

@@ -9,8 +9,8 @@ from graphpde.graph import MetricGraph
 from graphpde.graph.places import Place, locate_all
 from graphpde.plots.draw.marks import Marks
 from graphpde.plots.figures.selection import Sweep
-from graphpde.study.circuits.setup import labelled
 from graphpde.study.language.expressions import Expression
+from graphpde.study.places import labelled
 
 
 def marks_of(graph: MetricGraph, case: Sweep) -> Marks:

@@ -4,14 +4,12 @@ from collections.abc import Iterable
 from typing import Any, Literal
 
 from graphpde.errors import InputError
-from graphpde.formulas import Formula
 from graphpde.graph import MetricGraph
 from graphpde.graph.columns import formula_with_columns
-from graphpde.graph.places import locate_all
-from graphpde.study.circuits.setup import place_name
 from graphpde.study.declaration import Options, Settings
 from graphpde.study.language.document import blamed_on
 from graphpde.study.language.expressions import Expression
+from graphpde.study.places import check_places
 
 
 def check_method(settings: Settings, options: Options) -> None:
@@ -26,28 +24,16 @@ def check_graph(settings: Settings, graph: MetricGraph) -> None:
     pairs["shunts"] = constants.pop("shunts", ())
     places = {key: [place for place, _ in given] for key, given in pairs.items()}
     for key, listed in (places | {"probes": settings.get("probes", ())}).items():
-        with blamed_on(key):
-            for place in listed:
-                _check_place(graph, place_name(graph, place))
+        check_places(graph, key, listed)
     with blamed_on("shunts"):
-        _check_columns(graph, "vertex", [value for _, value in pairs["shunts"]])
+        _check_columns(graph, "vertex", [value for _, value in pairs["shunts"]], ["l", "s"])
     for key, given in constants.items():
         with blamed_on(key):
-            _check_constant(graph, given)
+            check_per_edge(graph, given, ["l", "s"])
 
 
-def _check_place(graph: MetricGraph, name: str) -> None:
-    try:
-        locate_all(graph, [name])
-    except InputError:
-        if "@" not in name:
-            raise
-        edge, _, position = name.rpartition("@")
-        graph.edge_index(edge.strip())
-        Formula(position, ["l"])
-
-
-def _check_constant(graph: MetricGraph, given: Any) -> None:
+def check_per_edge(graph: MetricGraph, given: Any, variables: Iterable[str]) -> None:
+    """Refuse an unknown edge or column, or a list of the wrong length."""
     if isinstance(given, dict):
         for edge in given:
             graph.edge_index(edge)
@@ -59,13 +45,16 @@ def _check_constant(graph: MetricGraph, given: Any) -> None:
             f"a list has one value for each of the {len(graph.edges):,} edges, not {len(given):,}; "
             "to sweep the value of all edges, write [[1], [2]]"
         )
-    _check_columns(graph, "edge", given)
+    _check_columns(graph, "edge", given, variables)
 
 
 def _check_columns(
-    graph: MetricGraph, on: Literal["edge", "vertex"], values: Iterable[Any]
+    graph: MetricGraph,
+    on: Literal["edge", "vertex"],
+    values: Iterable[Any],
+    variables: Iterable[str],
 ) -> None:
     for value in set(values):
         if isinstance(value, Expression):
-            names = ["l", "s", *dict(value.parameters)]
+            names = [*variables, *dict(value.parameters)]
             formula_with_columns(value.text, graph, on, names, rows=[], allow_complex=True)

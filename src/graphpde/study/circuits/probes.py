@@ -12,9 +12,9 @@ from graphpde.errors import GraphpdeWarning
 from graphpde.functions.mesh import equal_steps
 from graphpde.graph import MetricGraph
 from graphpde.graph.places import Place
-from graphpde.study.circuits.setup import labelled
 from graphpde.study.declaration import Key, Settings
 from graphpde.study.estimates import Size
+from graphpde.study.places import labelled
 from graphpde.study.points import POINTS
 
 Points = tuple[Ints, Floats]

@@ -42,21 +42,21 @@ def further_labels(
 
 
 def padded_arrays(
-    block: Block, results: Sequence[Result], labels: Labels
+    kind: Problem, block: Block, results: Sequence[Result], labels: Labels
 ) -> tuple[dict[str, tuple[list[str], Floats]], list[str]]:
     """Each array's dimensions and its values for all cases; and the names of those left out.
 
     netCDF has no complex numbers, so a complex array becomes NAME_real and NAME_imag.
     """
     arrays, omitted = {}, []
-    for name, written in block.cases[0].kind.variables.items():
+    for name, written in kind.variables.items():
         if not (shapes := [result[name].shape for result in results if name in result]):
             continue
         dimensions = [_chosen(dimension, labels) for dimension in written]
         widest = zip(dimensions, np.max(shapes, axis=0).tolist(), strict=True)
         shape = [len(labels[dimension]) if dimension in labels else n for dimension, n in widest]
         size = len(results) * math.prod(shape)
-        if size > (limits.VALUES if name == "k" else limits.VARIABLE).most:
+        if size > (limits.VALUES if name in ("k", "eigenvalue") else limits.VARIABLE).most:
             omitted.append(name)
             where = f"{block.cases[0].study}/{block.graph}/{block.method}.nc"
             cause = f"it would hold {size:,} values; split the study to keep it"

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from os import PathLike
 from typing import Any
 
@@ -11,16 +12,17 @@ import xarray as xr
 from graphpde import __version__
 from graphpde.study.cases import Block, Study
 from graphpde.study.collect.arrays import further_labels, labels_of, padded_arrays
+from graphpde.study.declaration import Problem
 from graphpde.study.results import MEASURES, SIZES, Result
 
 FORMAT_VERSION = 1
 
 
 def dataset_of(study: Study, block: Block, by_id: Mapping[str, Result]) -> xr.Dataset:
-    results = [by_id[case.id] for case in block.cases]
-    labels = labels_of(study.kind, results)
-    arrays, omitted = padded_arrays(block, results, labels)
-    scalars = {name: ((), values) for name, values in _scalars(block, results).items()}
+    kind, results = _reported(block, [by_id[case.id] for case in block.cases])
+    labels = labels_of(kind, results)
+    arrays, omitted = padded_arrays(kind, block, results, labels)
+    scalars = {name: ((), values) for name, values in _scalars(kind, block, results).items()}
     shape = [len(values) for values in block.axes.values()]
     dataset = xr.Dataset(
         {
@@ -30,7 +32,7 @@ def dataset_of(study: Study, block: Block, by_id: Mapping[str, Result]) -> xr.Da
         coords={name: _coordinate(values) for name, values in block.axes.items()},
         attrs=_attributes(study, block, results) | {"omitted": json.dumps(omitted)},
     )
-    further = further_labels(study.kind, results, labels)
+    further = further_labels(kind, results, labels)
     dataset = dataset.assign_coords(labels | further | _edge_names(results))
     dataset["order"] = _orders(block, dataset["error"])
     return dataset
@@ -47,9 +49,18 @@ def _coordinate(labels: Sequence[Any]) -> Any:
     return np.array(labels, object if isinstance(labels[0], str) else None)
 
 
-def _scalars(block: Block, results: Sequence[Result]) -> dict[str, Any]:
-    """One value for each case."""
+def _reported(block: Block, results: list[Result]) -> tuple[Problem, list[Result]]:
+    """The problem with all that these cases report, and their results with the same."""
     kind = block.cases[0].kind
+    if (more := kind.extension) and any(more.variables.keys() & result for result in results):
+        kind = kind.extended
+        results = [more.complete(one) if one["status"] == "ok" else one for one in results]
+    integrals = dict.fromkeys(block.integrals, ("time",))
+    return replace(kind, variables={**kind.variables, **integrals}), results
+
+
+def _scalars(kind: Problem, block: Block, results: Sequence[Result]) -> dict[str, Any]:
+    """One value for each case."""
     given = [name for name in kind.occasional if any(name in result for result in results)]
     columns = {"case": np.array([case.id for case in block.cases], object)}
     for name in "status", "message":
@@ -94,7 +105,7 @@ def _orders(block: Block, error: xr.DataArray) -> xr.DataArray:
 
 def _attributes(study: Study, block: Block, results: Sequence[Result]) -> dict[str, Any]:
     grids = [result["error_grid"] for result in results if "error_grid" in result]
-    return {
+    attributes = {
         "format_version": FORMAT_VERSION,
         "graphpde_version": __version__,
         "study": study.name,
@@ -104,4 +115,7 @@ def _attributes(study: Study, block: Block, results: Sequence[Result]) -> dict[s
         "swept": json.dumps(list(block.axes)),
         "graph_swept": json.dumps(block.graph_axes),
         "settings": json.dumps(block.settings),
-    } | ({"error_grid": grids[0]} if grids else {})
+    }
+    if block.integrals:
+        attributes["integrals"] = json.dumps(block.integrals)
+    return attributes | ({"error_grid": grids[0]} if grids else {})

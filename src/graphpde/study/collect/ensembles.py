@@ -6,20 +6,19 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from graphpde.study.results import swept_keys
+from graphpde.study.results import AVERAGED, swept_keys
 
 
 def with_ensemble(dataset: xr.Dataset) -> xr.Dataset:
-    """The dataset with its means, spreads and level spacings, if it has seeds."""
-    if "seed" not in dataset.dims:
-        return dataset
-    added = {}
+    """The dataset with its means and spreads, if it has seeds, and with its level spacings."""
+    added, has_seeds = {}, "seed" in dataset.dims
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", RuntimeWarning)  # one seed has no spread
-        for name in filter(dataset.data_vars.__contains__, ("k", "gap", "error")):
-            added[f"{name}_mean"] = dataset[name].mean("seed")
-            added[f"{name}_std"] = dataset[name].std("seed", ddof=1)
-    if "k" in dataset.data_vars:
+        for name in AVERAGED:
+            if has_seeds and name in dataset.data_vars:
+                added[f"{name}_mean"] = dataset[name].mean("seed")
+                added[f"{name}_std"] = dataset[name].std("seed", ddof=1)
+    if "k" in dataset.data_vars and (has_seeds or "eigenvalue" in dataset.data_vars):
         # By Weyl's law the mean distance between wavenumbers is π/L.
         k = dataset["k"].where(dataset["k"] > 0)
         added["spacing"] = (k.shift(mode=-1) - k) * dataset["travel_time"] / np.pi

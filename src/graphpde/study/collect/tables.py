@@ -5,14 +5,16 @@ from collections.abc import Mapping
 from os import PathLike
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import xarray as xr
 
+from graphpde.arrays import Floats
 from graphpde.study.cases import Study
 from graphpde.study.declaration import Problem
 from graphpde.study.results import MEASURES
 
-_WHOLE = ("dofs", "modes_needed", "modes_estimate")
+_WHOLE = ("dofs", "modes_needed", "modes_estimate", "negative", "spurious", "count")
 _MOST_TABULATED = 24
 _RUNS_AS_FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 
@@ -27,21 +29,31 @@ def summary_table(study: Study, datasets: Mapping[tuple[str, str], xr.Dataset]) 
     }
     for key in dict.fromkeys(key for block in study.blocks for key in block.axes):
         columns[key] = _swept_column([case.swept.get(key) for case in cases])
-    kind = study.kind
+    kind = study.kind.extended
     names = ("status", "message", *MEASURES, *kind.measures, *kind.occasional)
     measures = pd.concat(
         [
             pd.DataFrame(
-                {name: dataset[name].values.ravel() for name in names if name in dataset}
+                {name: dataset[name].values.ravel() for name in names if name in dataset.data_vars}
                 | _tabulated(kind, dataset)
+                | {name: _last(dataset, name) for name in block.integrals}
             )
-            for dataset in datasets.values()
+            for block, dataset in zip(study.blocks, datasets.values(), strict=True)
         ],
         ignore_index=True,
     )
     for name in dict.fromkeys([*filter(measures.__contains__, names), *measures]):
-        columns[name] = measures[name].astype("Int64") if name in _WHOLE else measures[name]
+        is_whole = name in _WHOLE and name in names
+        columns[name] = measures[name].astype("Int64") if is_whole else measures[name]
     return pd.DataFrame(columns)
+
+
+def _last(dataset: xr.Dataset, name: str) -> Floats:
+    """Each case's value at its own last time, or NaN if it has none."""
+    if name not in dataset.data_vars:
+        return np.full(dataset["status"].size, np.nan)
+    rows = dataset[name].values.reshape(dataset["status"].size, -1)[:, ::-1]
+    return rows[np.arange(len(rows)), np.isnan(rows).argmin(axis=1)]
 
 
 def _tabulated(kind: Problem, dataset: xr.Dataset) -> dict[str, Any]:

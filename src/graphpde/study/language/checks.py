@@ -11,7 +11,7 @@ from graphpde.study.estimates import highest_degree
 from graphpde.study.language import schema
 from graphpde.study.language.document import Location
 from graphpde.study.language.expressions import check_variables
-from graphpde.study.results import SIZES
+from graphpde.study.results import LABELS, MEASURES
 
 
 def check_keys(problem: Problem, keys: Mapping[str, Any], place: Location) -> None:
@@ -37,7 +37,7 @@ def check_method(
     for key in options:
         if key in problem.ignores:
             raise (at / key).mistake(f"{key!r} does not apply to the problem {name}")
-        if key in keys:
+        if key in keys and key in shared_keys(problem):
             raise (at / key).mistake(f"{key!r} is given both here and for the study")
     if "modes" in options and "tol" in options:
         raise at.mistake("give either 'modes' or 'tol'")
@@ -48,6 +48,11 @@ def check_method(
     for group in problem.needs:
         if given.isdisjoint(group):
             raise place.mistake(f"the problem {name} needs the key {_listed(group)}")
+
+
+def shared_keys(problem: Problem) -> list[str]:
+    """The problem's keys that may be given to its method instead. Each has a `tol` of its own."""
+    return [key for key in problem.keys if key != "tol"]
 
 
 def check_parameters(
@@ -78,12 +83,15 @@ def check_values(problem: Problem, settings: Settings, options: Options) -> None
         problem.check(settings, options)
 
 
-def names_in_dataset(problem: Problem) -> set[str]:
-    """The names that a swept key cannot have, since a variable or a dimension may have them."""
-    spreads = {f"{name}_{what}" for name in ("k", "gap", "error") for what in ("mean", "std")}
-    declared = {*problem.variables, *problem.dimensions, *problem.coordinates}
-    parts = {f"{name}_{part}" for name in problem.variables for part in ("real", "imag")}
-    return {*declared, *parts, *SIZES, *spreads, "edge", "dof", "seeds"}
+def check_integrals(
+    problem: Problem, names: Collection[str], swept: Collection[str], place: Location
+) -> None:
+    """Each measure becomes a variable and a column, so it needs a name of its own."""
+    columns = (*LABELS, *MEASURES, *problem.measures, *problem.occasional)
+    for name in names:
+        if name in swept or name in columns or name in problem.names_in_dataset | {"error_grid"}:
+            cause = "that is swept" if name in swept else "the results have that name already"
+            raise (place / name).mistake(f"a measure cannot be named {name!r}: {cause}")
 
 
 def _listed(keys: Collection[str]) -> str:

@@ -1,10 +1,9 @@
-"""How the values of a circuit are read: constants, places, amplitudes and signals.
+"""How values by place and by edge are read: a circuit's constants, phases, amplitudes and signals.
 
 What is given by place becomes pairs of a place and a value, since their order matters.
 """
 
 import cmath
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
@@ -16,7 +15,7 @@ from graphpde.readers.samples import read_samples
 from graphpde.study.language.document import Location, blamed_on
 from graphpde.study.language.expressions import Expression, check_variables, parsed, used
 from graphpde.study.language.files import content_hash, find_file
-from graphpde.study.language.scope import Scope
+from graphpde.study.language.scope import Reader, Scope
 from graphpde.study.language.sweeps import Parameters, Pending, final, is_generated, spelling
 
 
@@ -46,9 +45,19 @@ def circuit(scope: Scope, name: str, written: Any, place: Location) -> Any:
 
 
 def _constant(scope: Scope, name: str, written: Any, place: Location) -> Any:
-    """One value for all edges, a list with one for each, or {edge: value}."""
-
     value = partial(_expression, scope, variables=("l", "s"), has_columns=scope.has_columns)
+    return _per_edge(scope, name, written, place, value)
+
+
+def phases(scope: Scope, name: str, written: Any, place: Location) -> Any:
+    value = partial(
+        _expression, scope, variables=("l",), has_columns=scope.has_columns, allow_complex=False
+    )
+    return _per_edge(scope, name, written, place, value)
+
+
+def _per_edge(scope: Scope, name: str, written: Any, place: Location, value: Reader) -> Any:
+    """One value for all edges, a list with one for each, or {edge: value}."""
 
     def whole(given: Any, at: Location) -> Any:
         if is_generated(given):
@@ -77,6 +86,10 @@ def _shunts(scope: Scope, name: str, written: Any, place: Location) -> Any:
 
 def amplitudes(scope: Scope, name: str, written: Any, place: Location) -> Any:
     return _by_place(scope, name, written, place, partial(_expression, scope))
+
+
+def levels(scope: Scope, name: str, written: Any, place: Location) -> Any:
+    return _by_place(scope, name, written, place, partial(_expression, scope, allow_complex=False))
 
 
 def impedances(scope: Scope, name: str, written: Any, place: Location) -> Any:
@@ -123,9 +136,7 @@ def places(scope: Scope, name: str, written: Any, place: Location) -> Any:
     return read(written, place)
 
 
-def _by_place(
-    scope: Scope, name: str, written: Any, place: Location, read: Callable[[Any, Location], Any]
-) -> Any:
+def _by_place(scope: Scope, name: str, written: Any, place: Location, read: Reader) -> Any:
     def pairs(given: dict[str, Any], at: Location) -> Any:
         return [
             [_place(scope, key, at / key), scope.one(f"{name}_{key}", value, at / key, read)]
@@ -186,6 +197,8 @@ def _expression(
 KINDS = {
     "circuit": circuit,
     "amplitudes": amplitudes,
+    "levels": levels,
+    "phases": phases,
     "impedances": impedances,
     "signals": signals,
     "places": places,

@@ -9,6 +9,8 @@ from typing import Any
 from graphpde.formulas import CONSTANTS, Formula
 from graphpde.study.language.document import Location
 
+_MEANINGS = {"t": "the time", "s": "the complex frequency", "u": "the solution", "density": "|u|²"}
+
 
 @dataclass(frozen=True)
 class Expression:
@@ -29,7 +31,7 @@ def check_variables(variables: Iterable[str], parameters: Collection[str], place
     """Refuse a parameter that has the name of one of a formula's own variables."""
     for name in variables:
         if name in parameters:
-            meaning = {"t": "the time", "s": "the complex frequency"}.get(name, "a variable")
+            meaning = _MEANINGS.get(name, "a variable")
             raise place.mistake(f"{name} is {meaning} here, so no parameter can have that name")
 
 

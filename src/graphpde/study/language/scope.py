@@ -60,6 +60,7 @@ class Scope:
     parameters: tuple[str, ...] = ()
     has_columns: bool = False
     variables: tuple[str, ...] = ()
+    allow_complex: bool = False
     folder: Path = Path()
 
     def knowing(self, *names: str) -> Scope:

@@ -34,11 +34,15 @@ _ARGUMENTS = {
 
 @dataclass(frozen=True)
 class Pending:
-    """A formula's value, as a function of the parameters; it uses those in `names`."""
+    """A formula's value, as a function of the parameters; it uses those in `names`.
+
+    A sweep labels it by its text, unless it has a `number` for that.
+    """
 
     text: str
     names: frozenset[str]
     value: Callable[[Parameters], Any]
+    number: float | None = None
 
 
 @dataclass(frozen=True)
@@ -66,8 +70,9 @@ def sweep(name: str, values: Sequence[Any], written: Sequence[Any], place: Locat
         raise place.mistake("this is empty")
     if nested := next(axes_in(list(values)), None):
         raise nested.place.mistake("a sweep cannot stand inside another; sweep a parameter instead")
-    plain = any(all(isinstance(value, kind) for value in values) for kind in (int | float, str))
-    labels = tuple(values if plain else map(spelling, written))
+    shown = [value.number if isinstance(value, Pending) else value for value in values]
+    plain = any(all(isinstance(value, kind) for value in shown) for kind in (int | float, str))
+    labels: tuple[Any, ...] = tuple(shown if plain else map(spelling, written))
     if any(isinstance(label, int) and abs(label) >= 2**63 for label in labels):
         labels = tuple(map(str, labels))  # netCDF and pandas have no such numbers
     label, times = Counter(labels).most_common(1)[0]

@@ -14,11 +14,12 @@ from graphpde.study.declaration import Key
 from graphpde.study.identity import identify
 from graphpde.study.language import schema
 from graphpde.study.language.checks import (
+    check_integrals,
     check_keys,
     check_method,
     check_parameters,
     check_values,
-    names_in_dataset,
+    shared_keys,
 )
 from graphpde.study.language.document import Location, blamed_on
 from graphpde.study.language.graphs import GraphFamily, GraphSpec
@@ -63,7 +64,7 @@ class BlockTemplate:
 
     def check_axes(self) -> None:
         """Each swept key becomes a dimension, so it needs a name of its own."""
-        taken = names_in_dataset(PROBLEMS[each_of(self.problem)[0]])
+        taken = PROBLEMS[each_of(self.problem)[0]].names_in_dataset
         seen: dict[str, Axis] = {}
         for axis in self.axes:
             if axis.name in taken:
@@ -86,7 +87,9 @@ class BlockTemplate:
         limits.VALUES.check(len(cases) * longest, where)
         axes = {axis.name: axis.labels for axis in self.axes}
         graph_axes = tuple(axis.name for axis in self.graph.axes)
-        return Block(self.graph.name, self.method, axes, graph_axes, self._resolved(), cases)
+        block = Block(self.graph.name, self.method, axes, graph_axes, self._resolved(), cases)
+        check_integrals(cases[0].kind, block.integrals, axes, self.place / "measures")
+        return block
 
     def _case(self, graph: GraphSpec, choice: Choice, where: str) -> Case:
         parameters = values_of(self.parameters, choice, graph.parameters)
@@ -147,14 +150,13 @@ def templates_of(
     check_parameters(kind, keys, places, place)
     settings = {key: _setting(scope, key, kind.keys[key], keys[key], place / key) for key in keys}
 
-    for method, given in written.get("methods", {kind.methods[0]: None}).items():
+    for method, given in written.get("methods", {kind.default_method(keys): None}).items():
         check_method(kind, keys, method, given or {}, place)
         options = schema.defaults_of(method)
         options |= read_section(scope, method, given or {}, place / "methods" / method)
         if "modes" in options or "tol" in kind.ignores:
             options.pop("tol", None)
-        # A key that the problem has too, such as modes, is the problem's.
-        moved = {key: options.pop(key) for key in kind.keys if key in options}
+        moved = {key: options.pop(key) for key in shared_keys(kind) if key in options}
         template = BlockTemplate(
             name, graph, problem, parameters, settings | moved, method, options, place
         )
@@ -163,5 +165,5 @@ def templates_of(
 
 
 def _setting(scope: Scope, name: str, key: Key, written: Any, place: Location) -> Any:
-    scope = replace(scope, variables=key.variables)
+    scope = replace(scope, variables=key.variables, allow_complex=key.allow_complex)
     return read_value(scope, key.kind, key.axis or name, written, place)

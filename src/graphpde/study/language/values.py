@@ -1,9 +1,10 @@
 """How each kind of value in the schema is read: from text as typed to a template."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 from itertools import pairwise
-from typing import Any
+from typing import Any, cast
 
 from graphpde.errors import suggestion
 from graphpde.formulas import Formula
@@ -57,6 +58,8 @@ def read_value(scope: Scope, kind: str, name: str, written: Any, place: Location
             return scope.many(name, written, place, "real", _distinct)
         case "k_range":
             return scope.many(name, written, place, "nonnegative", _window)
+        case "omega_range":
+            return scope.many(name, written, place, "real", _positive_window)
         case "edges":
             return _edges(scope, written, place)
         case "conditions" if is_generated(written):
@@ -65,6 +68,10 @@ def read_value(scope: Scope, kind: str, name: str, written: Any, place: Location
             return scope.by_name(name, written or {}, place, partial(_condition, scope))
         case "profile":
             return scope.by_name(name, written, place, partial(_edge_formula, scope))
+        case "term":
+            return scope.by_name(name, written, place, partial(_term, scope))
+        case "integrals":
+            return _integrals(scope, name, written, place)
         case "degree":
             return scope.by_name(name, written, place, partial(_degree, scope), lists=True)
     return scope.one(name, written, place, partial(scope.number, kind=kind))
@@ -103,7 +110,7 @@ def _condition(scope: Scope, text: str, place: Location) -> Any:
     if text.isidentifier() and text not in ("pi", "e", *scope.parameters):
         hint = suggestion(text, [*_CONDITIONS, *scope.parameters])
         raise place.mistake(f"unknown condition {text!r}; {hint}")
-    return scope.number(text, place, "nonnegative")
+    return scope.number(text, place, "real")
 
 
 def _edge_formula(scope: Scope, text: Any, place: Location) -> Pending:
@@ -112,13 +119,39 @@ def _edge_formula(scope: Scope, text: Any, place: Location) -> Pending:
     variables = ("x", "l", *scope.variables)
     with blamed_on(place):
         names = [*variables, *scope.parameters]
-        formula = parsed(text, names, scope.has_columns, functions=["mode"])
+        formula = parsed(
+            text, names, scope.has_columns, functions=["mode"], allow_complex=scope.allow_complex
+        )
 
     def bound(parameters: Parameters) -> EdgeFormula:
         with blamed_on(place):
             return EdgeFormula.of(formula, variables, parameters)
 
     return Pending(text, formula.names, bound)
+
+
+def _term(scope: Scope, text: Any, place: Location) -> Pending:
+    """A formula on edges that is often only a number, and then makes a numeric sweep."""
+    pending = _edge_formula(scope, text, place)
+    if pending.names:
+        return pending
+    return replace(pending, number=cast(float, scope.number(text, place, "real")))
+
+
+def _integrals(scope: Scope, name: str, written: Any, place: Location) -> Any:
+    def read(given: dict[str, Any], at: Location) -> dict[str, Any]:
+        for key in given:
+            if not key.isidentifier():
+                rule = "use letters, digits and _, and start with a letter"
+                raise (at / key).mistake(f"a measure cannot be named {key!r}: {rule}")
+        return {
+            key: read_value(scope, "profile", f"{name}_{key}", value, at / key)
+            for key, value in given.items()
+        }
+
+    if isinstance(written, dict):  # never a generated sweep, since a measure may be called range
+        return read(written, place)
+    return scope.one(name, written, place, read)
 
 
 def _degree(scope: Scope, written: Any, place: Location) -> Any:
@@ -155,4 +188,10 @@ def _distinct(values: tuple[float, ...], place: Location) -> tuple[float, ...]:
 def _window(ends: tuple[float, ...], place: Location) -> tuple[float, ...]:
     if len(ends) != 2 or ends[0] >= ends[1]:
         raise place.mistake(f"expected [a, b] with a < b, not {list(ends[:5])}")
+    return ends
+
+
+def _positive_window(ends: tuple[float, ...], place: Location) -> tuple[float, ...]:
+    if _window(ends, place)[0] <= 0:
+        raise place.mistake(f"the window must lie above ω = 0, but it starts at {ends[0]:g}")
     return ends

@@ -1,24 +1,32 @@
-"""Poisson's equation Δu = f."""
+"""Poisson's equation Δu − V u = f, with loads and fixed values."""
 
 from typing import Any
 
 import numpy as np
 
 import graphpde as gp
-from graphpde.arrays import Floats, Ints
+from graphpde.arrays import Floats, Ints, Mask
 from graphpde.graph import MetricGraph
 from graphpde.study import estimates
 from graphpde.study.declaration import Key, Options, Problem, Reference, Settings
 from graphpde.study.estimates import Cost, Size
-from graphpde.study.language.edge_formulas import functions_of
 from graphpde.study.measuring import STATIC, finite, load_counting, static_result, timed
+from graphpde.study.operators import setup
+from graphpde.study.places import drives_of
 from graphpde.study.points import POINTS
 from graphpde.study.results import Result
 
 
 def _solution(graph: MetricGraph, settings: Settings, method: Any = None) -> Any:
-    source = functions_of(settings, graph)["source"].profile
-    return gp.poisson(graph, source, method=method, subtract_mean=settings["subtract_mean"])
+    source = setup.functions_of(settings, graph).get("source")
+    return gp.poisson(
+        graph,
+        source.profile if source else 0,
+        method=method,
+        subtract_mean=settings["subtract_mean"],
+        **setup.operator_of(graph, settings),
+        **drives_of(graph, settings, "loads", "fixed"),
+    )
 
 
 def _solve(graph: MetricGraph, settings: Settings, method: Any, reference: Any) -> Result:
@@ -26,10 +34,10 @@ def _solve(graph: MetricGraph, settings: Settings, method: Any, reference: Any) 
     edge, x = u.nodes
     exact = values = finite(u.values(edge, x))
     if "exact" in settings:
-        exact = functions_of(settings, graph)["exact"](edge, x)
+        exact = setup.functions_of(settings, graph)["exact"](edge, x)
     elif reference:
         exact = reference.values(edge, x)
-    errors = _without_free_constants(values - exact, edge, graph)
+    errors = _without_free_constants(values - exact, edge, graph, u.floating)
     result = static_result(u, settings, values, errors) | {"seconds": seconds}
     if method == gp.Exact():
         del result["coefficients"]  # those of its quadrature panels: many, and of no use outside
@@ -40,11 +48,13 @@ def _solve(graph: MetricGraph, settings: Settings, method: Any, reference: Any) 
     return result
 
 
-def _without_free_constants(difference: Floats, edge: Ints, graph: MetricGraph) -> Floats:
+def _without_free_constants(
+    difference: Floats, edge: Ints, graph: MetricGraph, floating: Mask
+) -> Floats:
     """The difference less its least-squares constant, on each component with a zero mode."""
     component = graph.component[graph.source[edge]]
     means = np.bincount(component, difference) / np.bincount(component)
-    return difference - np.where(graph.floating, means, 0)[component]
+    return difference - np.where(floating, means, 0)[component]
 
 
 def _cost(settings: Settings, options: Options, size: Size) -> Cost:
@@ -61,15 +71,20 @@ POISSON = Problem(
     name="poisson",
     keys={
         "source": Key("profile"),
+        "potential": setup.POTENTIAL,
+        "loads": Key("levels"),
+        "fixed": Key("levels"),
         "subtract_mean": Key("flag", False),
         "condition": Key("flag", False, reporting=True),
         "exact": Key("profile"),
         "points": POINTS,
     },
     methods=("exact", "spectral", "fd", "dg"),
-    needs=(("source",),),
+    needs=(("source", "loads", "fixed"),),
     ignores=("dt",),
+    check_graph=setup.check_graph,
     solve=_solve,
+    size=setup.size,
     warm_up=load_counting,
     reference=Reference(lambda graph, settings: _solution(graph, settings).bare(), lambda _: {}),
     cost=_cost,

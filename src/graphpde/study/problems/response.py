@@ -11,13 +11,14 @@ from graphpde.study.circuits.probes import Probes
 from graphpde.study.declaration import Key, Options, Reference, Settings
 from graphpde.study.estimates import Cost, Size
 from graphpde.study.measuring import finite, timed
+from graphpde.study.places import drives_of
 from graphpde.study.points import POINT_VARIABLES, stored_points
 from graphpde.study.results import Result
 
 
 def _response(graph: MetricGraph, settings: Settings, **arguments: Any) -> Any:
     circuit = setup.circuit_of(graph, settings)
-    return gp.response(circuit, **setup.drives_of(graph, settings), **arguments)
+    return gp.response(circuit, **drives_of(graph, settings, "inflow", "fixed"), **arguments)
 
 
 def _reference(graph: MetricGraph, settings: Settings) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""The telegrapher's equation α u_tt + β u_t − Δu + γ u = 0, and with it waves and heat."""
+"""The telegrapher's equation α u_tt + β u_t + H u + γ u = F, and with it waves and heat."""
 
 import warnings
 from dataclasses import replace
@@ -8,50 +8,40 @@ from typing import Any
 import numpy as np
 
 import graphpde as gp
-from graphpde.arrays import Floats
-from graphpde.checks import relative_tolerance
 from graphpde.errors import GraphpdeWarning, InputError
 from graphpde.graph import MetricGraph
 from graphpde.study import estimates
-from graphpde.study.declaration import Key, Options, Problem, Reference, Settings
+from graphpde.study.declaration import AUTO, Key, Options, Problem, Reference, Settings
 from graphpde.study.estimates import Cost, Size
-from graphpde.study.language.edge_formulas import functions_of
-from graphpde.study.measuring import finite, load_counting, timed, unknowns
-from graphpde.study.points import POINT_VARIABLES, POINTS, stored_points
+from graphpde.study.measuring import load_counting, unknowns
+from graphpde.study.operators import in_time, setup
+from graphpde.study.operators.in_time import History, Trusted
 from graphpde.study.results import Result
 
-_ROUNDING = 1e-13  # relative to the solution's largest value
-_FLAT = 1e-11  # relative differences along an edge that rounding leaves in a constant
-_MARGIN = 10  # an error must be so many times the reference's own to be trusted
+# With any of these the library refines until `tol` is met, and errors are relative, as `tol` is.
+_AUTOMATIC = ("potential", "forcing", "loads", "fixed", "tol")
+
+
+def _is_automatic(settings: Settings) -> bool:
+    return any(key in settings for key in _AUTOMATIC)
 
 
 def _solve(graph: MetricGraph, settings: Settings, method: Any, reference: Any) -> Result:
-    if is_exact := method == gp.Exact():
+    if method == gp.Exact():
         _load_exact()
-    u, seconds = timed(lambda: _evolve(graph, settings, method))
-    # A method may leave much of its work until the solution is read.
-    seconds += 0 if is_exact else timed(lambda: u.coefficients)[1]
-    values, reading = timed(lambda: finite(u.values(*u.nodes)))
-    seconds += reading if is_exact else 0
-    outputs = slice(-len(settings["times"]), None)
-    errors = _errors(settings, u, values, reference)[outputs]
-    error = float(np.fmax.reduce(errors))
-    if reference:
-        _doubt_reference(reference, settings, error, np.abs(values).max())
-    kept, points = stored_points(graph, u.nodes, values[outputs], settings)
-    result = unknowns(u) | points
-    if u.dt:
-        result["time_step"] = u.dt
-    return result | {
-        "seconds": seconds,
-        "time": u.times[outputs],
-        "solution": values[outputs, kept],
-        "coefficients": result["coefficients"][outputs],
-        "energy": np.where(np.isfinite(u.energy), u.energy, np.nan)[outputs],
-        "time_error": errors,
-        "error": error,
-        "energy_drift": _drift(u, values[0]) if settings["beta"] == 0 else np.nan,
-    }
+    history = History.solved(_evolve, graph, settings, method)
+    result = history.errors(reference, relative=_is_automatic(settings)) | history.result()
+    if method is not None:  # the unknowns of a mesh that the user has not seen would mean nothing
+        result |= unknowns(history.u)
+        result["coefficients"] = result["coefficients"][history.outputs]
+    return result | {"energy_drift": history.energy_drift if _keeps_energy(history) else np.nan}
+
+
+def _keeps_energy(history: History) -> bool:
+    settings, forcing = history.settings, history.functions.get("forcing")
+    is_steady = all(isinstance(value, float) for _, value in settings.get("fixed", ()))
+    is_driven = "loads" in settings or not is_steady or (forcing and forcing.uses("t"))
+    return settings["beta"] == 0 and not is_driven
 
 
 @cache
@@ -74,115 +64,72 @@ def _solve_named(
     return _solve(graph, settings, method, reference)
 
 
-def _reference(graph: MetricGraph, settings: Settings) -> Any:
-    return _evolve(graph, settings, gp.Spectral(tol=settings["reference_tol"]))
+def _reference(graph: MetricGraph, settings: Settings) -> Trusted:
+    tol = settings["reference_tol"]
+    if _is_automatic(settings):
+        return Trusted.of(_evolve(graph, {**settings, "tol": tol}, None))
+    u = _evolve(graph, settings, gp.Spectral(tol=tol))
+    # The modes that it leaves out die at least this fast.
+    alpha, beta = settings["alpha"], settings["beta"]
+    rate = beta / (2 * alpha + (beta / u.k[-1]) ** 2)
+    return Trusted(u, u.residual * np.exp(-rate * min(settings["times"])))
+
+
+def _reference_options(settings: Settings) -> Options:
+    return {} if _is_automatic(settings) else {"search": "count", "tol": settings["reference_tol"]}
 
 
 def _evolve(graph: MetricGraph, settings: Settings, method: Any) -> Any:
-    """The solution at the output times and at time 0, from which the energy's drift counts."""
-    data = {key: part.profile for key, part in functions_of(settings, graph).items()}
-    return gp.evolve(
-        graph,
-        data.get("initial"),
-        np.union1d(0.0, settings["times"]),
-        velocity=data.get("velocity"),
-        method=method,
-        **{key: settings[key] for key in ("alpha", "beta", "gamma")},
-    )
-
-
-def _errors(settings: Settings, u: Any, values: Floats, reference: Any) -> Floats:
-    """The maximum error at each time. The reference's own is known at time 0 only."""
-    if reference:
-        return np.abs(values - reference.values(*u.nodes)).max(axis=1)
-    data = functions_of(settings, u.graph)
-    errors = np.full(len(u.times), np.nan)
-    if "exact" in data:
-        edge, x = u.nodes
-        for i in np.flatnonzero(np.isin(u.times, settings["times"])):  # it may be singular at 0
-            errors[i] = np.abs(values[i] - data["exact"](edge, x, u.times[i])).max()
-    elif "initial" in data:
-        errors[0] = np.abs(values[0] - data["initial"](*u.nodes)).max()
-    return errors
-
-
-def _doubt_reference(reference: Any, settings: Settings, error: float, peak: float) -> None:
-    """Warn of an error that may be the reference's own. An unresolved one has warned already."""
-    alpha, beta = settings["alpha"], settings["beta"]
-    # The modes that the reference leaves out die at least this fast.
-    rate = beta / (2 * alpha + (beta / reference.k[-1]) ** 2)
-    missing = reference.residual * np.exp(-rate * min(settings["times"]))
-    if _ROUNDING < missing <= settings["reference_tol"] and error < _MARGIN * missing * peak:
-        warnings.warn(
-            f"the error is uncertain, since the reference is itself off by about "
-            f"{missing * peak:.0e}: lower reference_tol, or give exact",
-            GraphpdeWarning,
-            stacklevel=2,
-        )
-
-
-def _drift(u: Any, initial: Floats) -> float:
-    """NaN if the energy is only rounding, as that of a constant is, or infinite, as a jump's is."""
-    graph = u.graph
-    of_unit_steps = np.sum(graph.weight * graph.speed**2 / graph.lengths)
-    if not (_FLAT * np.abs(initial).max()) ** 2 * of_unit_steps < u.energy[0] < np.inf:
-        return np.nan
-    return float(np.abs(u.energy - u.energy[0]).max() / u.energy[0])
+    arguments = in_time.arguments(graph, settings, "initial", "velocity", "forcing")
+    arguments |= {key: settings[key] for key in ("alpha", "beta", "gamma")}
+    return gp.evolve(graph, method=method, **arguments)
 
 
 def _check(settings: Settings, options: Options) -> None:
-    relative_tolerance(settings["reference_tol"])
+    in_time.check(settings, options)
     if settings["alpha"] == settings["beta"] == 0:
         raise InputError("alpha and beta cannot both be 0")
     if settings["alpha"] == 0 and "velocity" in settings:
         raise InputError("a velocity cannot be given when alpha is 0")
-    if options.get("vertex") == "average":
-        raise InputError("dg with vertex: average is unstable in time; use vertex: penalty")
 
 
 def _cost(settings: Settings, options: Options, size: Size) -> Cost:
+    if _is_automatic(settings):
+        return in_time.forced_cost(settings, options, size)
     outputs = len(settings["times"])
-    if not options:  # the exact method, which alone has no keys
+    if not options:  # the exact method
         solves, points = 3000 if settings["alpha"] else 200, 4096 + 30 * size.edges
         cost = estimates.compiled_cost(solves * size.seconds_per_mode, 3e8, 1e5 * outputs)
         return cost.plus(0.2 + 2e-7 * solves * points, 32 * outputs * points)
     if "h" not in options:
         return estimates.modal_cost(options, size, outputs)
-    cells, block = estimates.mesh_size(options, size)
-    step = options.get("dt") or size.travel_time / cells / (2 * block**2)
-    steps = min(max(settings["times"]) / step, 1e6)
-    return estimates.mesh_cost(options, size, outputs).plus(
-        steps * (1e-5 + 1e-8 * cells * block**2)
-    )
+    return in_time.stepping_cost(settings, options, size)
 
 
 TELEGRAPH = Problem(
     name="telegraph",
     keys={
-        "initial": Key("profile"),
         "velocity": Key("profile"),
-        "times": Key("times"),
         "alpha": Key("nonnegative", 1),
         "beta": Key("nonnegative", 0),
         "gamma": Key("nonnegative", 0),
-        "reference_tol": Key("positive", 1e-10),
-        "exact": Key("profile", variables=("t",)),
-        "points": POINTS,
+        "forcing": Key("term", variables=("t", "u")),
+        "loads": Key("signals"),
+        "fixed": Key("signals"),
+        **in_time.keys(allow_complex=False),
     },
-    methods=("spectral", "fd", "dg", "exact"),
-    needs=(("times",), ("initial", "velocity")),
+    methods=("spectral", "fd", "dg", "exact", AUTO),
+    automatic=_AUTOMATIC,
+    needs=(("times",), ("initial", "velocity", "forcing", "loads", "fixed")),
     check=_check,
+    check_graph=setup.check_graph,
     solve=_solve,
+    size=setup.size,
     warm_up=load_counting,
-    reference=Reference(
-        _reference, lambda given: {"search": "count", "tol": given["reference_tol"]}
-    ),
+    reference=Reference(_reference, _reference_options),
     cost=_cost,
     variables={
-        **POINT_VARIABLES,
-        "solution": ("time", "point"),
-        "energy": ("time",),
-        "time_error": ("time",),
+        **in_time.VARIABLES,
         "wavenumber": ("mode",),
         "coefficients": ("time", "mode|dof"),
     },

@@ -13,6 +13,7 @@ from graphpde.study.circuits.probes import Probes
 from graphpde.study.declaration import Key, Options, Reference, Settings
 from graphpde.study.estimates import Cost, Size
 from graphpde.study.measuring import finite, timed
+from graphpde.study.places import drives_of
 from graphpde.study.points import POINT_VARIABLES, stored_points
 from graphpde.study.results import Result
 
@@ -23,7 +24,7 @@ def _transient(graph: MetricGraph, settings: Settings, watched: Probes, method: 
     return gp.transient(
         setup.circuit_of(graph, settings),
         settings["times"],
-        **setup.drives_of(graph, settings),
+        **drives_of(graph, settings, "inflow", "fixed"),
         start=settings["start"],
         probes=watched.only,
         tol=settings["tol"],

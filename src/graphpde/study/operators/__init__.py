@@ -1,0 +1,1 @@
+"""What the problems on the operator H = −Δ + V share."""
