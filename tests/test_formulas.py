@@ -72,7 +72,7 @@ def test_a_variable_may_be_a_keyword_a_greek_letter_or_e():
         ("x^2", r"write \*\*"),
         ("(x > 1) & (x < 2)", "write `and`"),
         ("2x", r"write \*"),
-        ("1j", r"write \*"),
+        ("1j", "must be real"),
         ("0,5", "decimals with a point"),
         ("1 # 2", "not allowed"),
         ("(x", "cannot be read"),

@@ -117,7 +117,7 @@ def test_a_study_that_cannot_be_solved_is_refused_when_read(plan, keys, message)
         ("generator: g14, file: a.csv", "exactly one"),
         ("edges: [[a, b, []]]", "empty"),
         ("edges: [[a, b, stem]]", "unknown name 'stem'"),
-        ("generator: star, conditions: {0: -1}", "zero or a positive number"),
+        ("generator: star, conditions: {0: -1/0}", "not a finite number"),
         ("generator: star, conditions: {9: dirichlet}", "unknown vertex"),
         ("generator: star, speed: [1, 2]", "2 values for 3 edges"),
         ("generator: lattice, disorder: [0.5, 1.5]", "disorder = 1.5: .*below 1"),
