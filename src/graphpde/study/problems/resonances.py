@@ -133,7 +133,7 @@ def _cost(settings: Settings, options: Options, size: Size) -> Cost:
     count = _count(settings, size)
     edges = 5 * math.prod(estimates.mesh_size(options, size)) if "h" in options else size.edges
     stored = 64 * count + 16 * settings["shapes"] * (_MOST_POINTS + 3 * size.edges)
-    return estimates.compiled_cost(0.05 + 2e-6 * edges * count, 1e4 * edges + 10 * stored, stored)
+    return estimates.compiled_cost(0.05 + 4e-6 * edges * count, 1e4 * edges + 10 * stored, stored)
 
 
 def _window_count(settings: Settings, size: Size) -> int:
