@@ -53,6 +53,7 @@ def unknowns(solution: Any) -> Result:
     }
     if (k := solution.k) is None:
         return result
+    result["coefficients"] = solution.coefficients[..., : len(k)]  # without those of a lifting
     return result | {"mode": np.arange(len(k)), "wavenumber": k, "residual": solution.residual}
 
 

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy import sparse
 
 import graphpde as gp
 from graphpde.pipeline.plan.jobs import Count
@@ -51,6 +52,14 @@ def test_an_array_comes_back_whole(array):
     np.testing.assert_array_equal(copy, array, strict=True)
     np.testing.assert_array_equal(last, GRID)
     assert copy.flags.aligned and copy.flags.writeable
+
+
+def test_a_sparse_matrix_comes_back_unless_an_index_is_out_of_range():
+    matrix = sparse.csr_array(GRID * 1j)
+    np.testing.assert_array_equal(decode(encode(matrix)).toarray(), GRID * 1j)
+    matrix.indices[-1] = GRID.shape[1]
+    with pytest.raises(ValueError, match="indices"):
+        decode(encode(matrix))
 
 
 def test_a_graph_comes_back_with_its_columns_and_read_only():

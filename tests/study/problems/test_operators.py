@@ -160,6 +160,8 @@ def test_cases_and_references_can_be_stored(plan, keys):
         ("eigen, modes: 2, magnetic: [1, 2]", r"one value for each .* write \[\[1\], \[2\]\]"),
         ("eigen, modes: 2, magnetic: x", "unknown name 'x'"),
         ("eigen, modes: 2, magnetic: 1, parameters: {lowest: [1]}", "'lowest' cannot be swept"),
+        ("eigen, modes: 2, magnetic: 1, methods: {spectral: {search: rcond}}", "cannot honour"),
+        ("heat, times: 1, forcing: 1, methods: {exact: }", "cannot honour 'forcing'"),
         ("poisson, source: 1, magnetic: 1", "'magnetic' does not apply to the problem poisson"),
         ("poisson, loads: {a: 1}, fixed: {leaves: 0}", "'a' is both fixed and loaded"),
         ("poisson, loads: {z: 1}", "loads: unknown vertex 'z'"),

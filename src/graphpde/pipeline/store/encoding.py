@@ -1,8 +1,9 @@
 """Values as bytes that hold data alone, so that reading someone else's runs none of their code.
 
 A value is a tree of None, bool, int, float, complex, str, Path, tuple, list, dict, NumPy arrays and
-scalars, and graphpde's own frozen dataclasses. Its bytes are the length of a JSON text, that text,
-and the raw contents of its arrays. In the text, what JSON lacks is an object with one key:
+scalars, CSR arrays, and graphpde's own frozen dataclasses. Its bytes are the length of a JSON text,
+that text, and the raw contents of its arrays. In the text, what JSON lacks is an object with one
+key:
 
     {"tuple": [1.5, {"array": ["<f8", [2, 3], "C", OFFSET]}, {"graphpde.MODULE:CLASS": [FIELDS]}]}
 
@@ -99,6 +100,8 @@ class _Encoder:
             return {"complex": [value.real, value.imag]}
         if isinstance(value, Path):
             return {"path": str(value)}
+        if kind.__name__ == "csr_array":  # by name, so that planning need not load SciPy
+            return {"csr": self.each([value.data, value.indices, value.indptr, value.shape])}
         raise TypeError(f"a {kind.__module__}.{kind.__qualname__} cannot be stored as data")
 
     def _array(self, array: np.ndarray) -> dict[str, Any]:
@@ -145,11 +148,21 @@ def _cells(content: list[Any]) -> np.ndarray:
     return np.fromiter(cells, object).reshape(shape)
 
 
+def _csr(content: list[Any]) -> Any:
+    from scipy.sparse import csr_array
+
+    *arrays, shape = content
+    matrix = csr_array(tuple(arrays), shape)
+    matrix.check_format(full_check=True)  # SciPy's products trust the indices
+    return matrix
+
+
 _BUILDERS: dict[str, Callable[[Any], Any]] = {
     "tuple": tuple,
     "list": list,
     "dict": lambda content: dict(zip(*content, strict=True)),
     "cells": _cells,
+    "csr": _csr,
     "scalar": lambda array: array[()],
     "int": lambda digits: int(digits, 16),
     "complex": lambda parts: complex(*parts),

@@ -34,6 +34,8 @@ def check_method(
     name, at = problem.name, place / "methods" / method
     if method not in problem.methods:
         raise at.mistake(f"the problem {name} takes the methods {', '.join(problem.methods)}")
+    if method == "exact" and (beyond := [key for key in problem.automatic if key in keys]):
+        raise at.mistake(f"this method cannot honour {beyond[0]!r}; use auto, spectral, fd or dg")
     for key in options:
         if key in problem.ignores:
             raise (at / key).mistake(f"{key!r} does not apply to the problem {name}")

@@ -10,6 +10,7 @@ import numpy as np
 import graphpde as gp
 from graphpde import limits
 from graphpde.arrays import Floats, Ints
+from graphpde.errors import InputError
 from graphpde.functions.mesh import sample_grid
 from graphpde.graph import MetricGraph
 from graphpde.study import estimates
@@ -133,6 +134,12 @@ def mode_count(settings: Settings, size: Size) -> float:
     return (high - low) * size.travel_time / math.pi  # Weyl's law
 
 
+def _check(settings: Settings, options: Options) -> None:
+    for key in "potential", "magnetic":
+        if key in settings and options.get("search") == "rcond":
+            raise InputError(f"search: rcond cannot honour {key!r}; use search: count")
+
+
 def check_graph(settings: Settings, graph: MetricGraph) -> None:
     limits.MODES.check(mode_count(settings, Size.of(graph)), "k_range")
     setup.check_graph(settings, graph)
@@ -188,6 +195,7 @@ EIGEN = Problem(
     methods=("spectral", "fd", "dg"),
     exclusive=(("modes", "k_range"),),
     ignores=("tol", "dt"),
+    check=_check,
     check_graph=check_graph,
     solve=_solve,
     size=setup.size,
