@@ -57,7 +57,7 @@ class Pointwise:
         rows = np.array(block.T, order="C")
         for row, t in zip(rows, times.tolist(), strict=True):
             row[:] = self.force(t, row)
-        return rows.T
+        return np.ascontiguousarray(rows.T)
 
 
 @dataclass(frozen=True, eq=False)
