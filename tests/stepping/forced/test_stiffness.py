@@ -72,6 +72,14 @@ def test_a_jump_is_passed_and_costs_nothing_if_it_is_a_break(after, is_told):
     assert (found.steps < 15) == is_told
 
 
+def test_a_stable_wall_does_not_set_the_step_though_its_forcing_pushes():
+    x = np.linspace(-10, 10, 41)
+    equation = on_chain(chain(x), 0, 1, lambda t, u: u - u**3)
+    found = march(equation, np.tanh(x - 0.25), None, np.array([1e4]), 1e-6)
+    assert found.steps < 100
+    np.testing.assert_allclose(found.u[0], np.tanh((x - 0.25) / 2**0.5), rtol=0, atol=0.01)
+
+
 def test_a_pulse_between_two_breaks_is_not_missed():
     start, stop = 1.0, 1.0 + 2.0**-30
 

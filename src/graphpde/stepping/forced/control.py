@@ -39,10 +39,9 @@ class Stepper:
         self.equation, self.scheme, self.state, self.tolerance = equation, scheme, state, tolerance
         self.taken, self.longest_taken, self.worst = 0, 0.0, 0.0
         duration = float(tolerance.times[-1]) or 1.0
-        self._lowest = growth.lowest_eigenvalue(equation, duration)
-        self._longest = min(longest, duration / _FEWEST_STEPS)
-        self._wanted = min(self._longest, self._longest_for_growth(None))
-        self._shifted = Shifted(equation, scheme, not np.iscomplexobj(state.u), self._wanted)
+        self._wanted = self._longest = min(longest, duration / _FEWEST_STEPS)
+        self._shifted = Shifted(equation, scheme, not np.iscomplexobj(state.u), self._longest)
+        self._growth = growth.Growth(self._shifted, 1 / duration)
 
     def steps(self, first: float, last: float) -> Iterator[tuple[Step, float]]:
         """Each step between two breaks, and the time that it reaches."""
@@ -76,7 +75,10 @@ class Stepper:
     ) -> tuple[Step, bool]:
         """The next step, and whether it misses the tolerance since none is shorter."""
         slope = growth.slope(self.equation, max(t, window[0]), self.state.u)
-        self._wanted = min(self._wanted, self._longest, self._longest_for_growth(slope))
+        self._wanted = min(self._wanted, self._longest)
+        reach = 0.8 * self.scheme.reach(self.tolerance.tol)
+        if rate := self._growth.rate(slope, harmless=reach / self._wanted):
+            self._wanted = min(self._wanted, reach / rate)
         retried = False
         while True:
             # Equal steps fill what is left, so that they can share their factors.
@@ -109,10 +111,6 @@ class Stepper:
             self._wanted = max(self._wanted, step.dt * factor)
         elif factor < _WORTH_SHRINKING:
             self._wanted = step.dt * factor
-
-    def _longest_for_growth(self, slope: np.ndarray | None) -> float:
-        rate = growth.rate(self.equation, self._lowest, slope)
-        return 0.8 * self.scheme.reach(self.tolerance.tol) / rate if rate else np.inf
 
     def _failure(self, t: float, last: Step | None, refusal: Exception | None) -> Exception:
         """u blows up if it is larger than ever, and would double in a millionth of its age."""

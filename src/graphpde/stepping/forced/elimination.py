@@ -13,7 +13,7 @@ from scipy import sparse
 
 from graphpde import limits
 from graphpde.algebra.system import factorise
-from graphpde.arrays import Complexes, Ints, offsets
+from graphpde.arrays import Complexes, Ints, Mask, offsets
 from graphpde.secular.matrix.ordering import trace_fill
 from graphpde.simd.compiler import kernel
 from graphpde.simd.lanes import fma
@@ -81,6 +81,11 @@ class Factors:
         fill, matrix, mass = self.fill, matrix.astype(complex), mass.astype(complex)
         for factors, z in zip(self._batches, batched(shifts.astype(complex)), strict=True):
             _factorise(fill.starts, fill.rows, fill.upper, matrix, mass, z[None], factors)
+
+    def are_positive(self) -> Mask:
+        """For each lane with a real shift, whether its pivots are, and so its eigenvalues."""
+        n = len(self.fill.place)
+        return np.concatenate([(lanes["real"][:n] > 0).all(axis=0) for lanes in self._batches])
 
     def solve(self, block: Complexes) -> Complexes:
         """Each column of the block (unknown, shift) with its shift. It may have fewer."""

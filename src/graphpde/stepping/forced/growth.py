@@ -6,10 +6,11 @@ below the tolerance no estimate would notice, though in the end it may be all th
 
 import numpy as np
 
-from graphpde.algebra.system import System
-from graphpde.arrays import Complexes
+from graphpde.algebra.system import ROUNDING
+from graphpde.arrays import Complexes, Floats
 from graphpde.errors import InputError, SolverError
 from graphpde.stepping.forced.equation import Equation, largest
+from graphpde.stepping.forced.shifted import Shifted
 
 _NUDGE = 1e-7  # of u, for a difference quotient
 
@@ -30,28 +31,37 @@ def slope(equation: Equation, t: float, u: Complexes) -> Complexes | None:
     return np.nan_to_num(np.where(np.abs(near) < 2 * np.abs(far), near, far), posinf=0, neginf=0)
 
 
-def lowest_eigenvalue(equation: Equation, duration: float) -> float:
-    """A bound below K's eigenvalues. It is 0 if none makes a mode grow much in this time."""
-    if np.imag(equation.beta):
-        return 0.0
-    if not isinstance(system := equation.system, System):
-        return float(system.min(initial=0))
-    bound = -abs(equation.shift(1 / duration) - equation.gamma)
-    try:
-        if not system.count_below(bound):
+class Growth:
+    """Bounds on the rate s of the fastest disturbance e^(st). Rates below `slowest` do not count."""
+
+    def __init__(self, shifted: Shifted, slowest: float) -> None:
+        self._shifted, self._equation = shifted, shifted.equation
+        self._lowest = 0.0  # no eigenvalue of K that matters lies below it
+        if not np.imag(self._equation.beta) and (rate := self._counted(None, slowest)) > slowest:
+            self._lowest = -np.real(self._equation.shift(rate))
+
+    def rate(self, slope: Complexes | None, harmless: float) -> float:
+        """The largest F′ gives a bound. Unless that is about `harmless`, a sharper one is sought.
+
+        F′ may be large in a wall or a steady state that is stable as a whole.
+        """
+        equation, push = self._equation, -self._lowest
+        if slope is not None:
+            push += largest(slope) if np.iscomplexobj(slope) else slope.max(initial=0)
+        alpha, beta = equation.alpha, abs(equation.beta)
+        if (excess := push if np.imag(equation.beta) else push - equation.gamma) <= 0:
             return 0.0
-        while system.count_below(bound):
-            bound *= 4
-    except SolverError:  # so near to 0, rounding hides the count
-        return lowest_eigenvalue(equation, duration / 16)
-    return bound
+        rate = 2 * excess / (beta + np.sqrt(beta**2 + 4 * alpha * excess))
+        if rate > 2 * harmless and self._shifted.has_whole_slope:
+            return min(rate, self._counted(slope, harmless))
+        return rate
 
-
-def rate(equation: Equation, lowest: float, slope: Complexes | None) -> float:
-    """A bound on the rate at which a disturbance grows, given K's `lowest` eigenvalue and F′."""
-    push = -lowest
-    if slope is not None:
-        push += largest(slope) if np.iscomplexobj(slope) else slope.max(initial=0)
-    alpha, beta = equation.alpha, abs(equation.beta)
-    excess = push if np.imag(equation.beta) else push - equation.gamma
-    return 2 * excess / (beta + np.sqrt(beta**2 + 4 * alpha * excess)) if excess > 0 else 0.0
+    def _counted(self, slope: Floats | None, least: float) -> float:
+        """The first of the rates `least`, twice that, and so on, above which no mode grows."""
+        rates = least * 2.0 ** np.arange(len(self._shifted.poles))
+        while rates[0] < np.inf:
+            stable = self._shifted.is_positive(np.real(self._equation.shift(rates)), slope)
+            if stable.any():
+                return float(rates[stable.argmax()])
+            rates *= 2.0 ** len(rates)
+        raise SolverError(ROUNDING)

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from graphpde.algebra.system import System
-from graphpde.arrays import Complexes, Floats, ragged_range
+from graphpde.arrays import Complexes, Floats, Mask, ragged_range
 from graphpde.stepping.forced.equation import Equation, Pointwise, largest
 from graphpde.stepping.forced.radau import Radau
 
@@ -46,6 +46,15 @@ class Shifted:
             self.dt = dt
             self.frozen = self._matrix.factorise(self.equation.shift(self.poles), slope)
 
+    def is_positive(self, shifts: Floats, slope: Floats | None) -> Mask:
+        """Whether the matrix is, for one real z in place of each pole. This spoils the factors."""
+        self.dt = np.inf
+        return self._matrix.is_positive(shifts, slope)
+
+    @property
+    def has_whole_slope(self) -> bool:
+        return self._is_linearised and isinstance(self._matrix, _Sparse)
+
     def lag(self, slope: Complexes | None) -> float:
         """The share of a disturbance that a solve misses, for the F′ that the factors lack."""
         if slope is None:
@@ -81,6 +90,10 @@ class _Modal:
         self._reciprocals = 1 / (self._eigenvalues + shifts - frozen)
         return frozen
 
+    def is_positive(self, shifts: Floats, slope: Floats | None) -> Mask:
+        push = 0 if slope is None else slope.max()
+        return self._eigenvalues.min(initial=np.inf) + shifts > push
+
     def solve(self, block: Complexes) -> Complexes:
         return block * self._reciprocals[:, : block.shape[1]]
 
@@ -110,6 +123,10 @@ class _Sparse:
         matrix = self._stiffness if slope is None else self._stiffness - self._jacobian @ slope
         self._factors.factorise(matrix, self._mass, shifts)
         return 0.0 if slope is None else slope
+
+    def is_positive(self, shifts: Floats, slope: Floats | None) -> Mask:
+        self.factorise(shifts, slope)
+        return self._factors.are_positive()[: len(shifts)]
 
 
 def _ones(matrix: sparse.sparray) -> sparse.csr_array:

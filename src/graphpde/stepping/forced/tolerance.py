@@ -13,6 +13,7 @@ from graphpde.stepping.forced.step import ROUNDING, Step
 
 FINEST = 1e-13  # the least tolerance that rounding lets a step meet
 _COARSEST = 1e-2
+_RINGING = 0.2
 _ITERATION_SHARE = 0.3  # of the tolerance, for the remainders of all steps together
 # The shares of the limit of steps that may pass without progress: at first, and after loosening.
 _GRACE, _FURTHER_GRACE = 0.1, 0.02
@@ -71,7 +72,8 @@ class Tolerance:
         if (excess := fast / noise) > 1:
             return excess, error
         slow = largest(points.sample(step.slow_part(errors)))
-        return max(excess / 10, slow / allowed), max(slow, fast)
+        # The filter leaves some of a ringing mesh. Shorter steps would only uncover more of it.
+        return max(excess / 10, slow / max(allowed, _RINGING * fast)), max(slow, fast)
 
     def _lasting(self, step: Step, errors: Floats) -> float:
         """How much these errors at the points would show at an output, if they are fast modes."""
