@@ -32,13 +32,14 @@ def slope(equation: Equation, t: float, u: Complexes) -> Complexes | None:
 
 
 class Growth:
-    """Bounds on the rate s of the fastest disturbance e^(st). Rates below `slowest` do not count."""
+    """Bounds on the rate s of the fastest disturbance e^(st), if it is above `slowest`."""
 
     def __init__(self, shifted: Shifted, slowest: float) -> None:
         self._shifted, self._equation = shifted, shifted.equation
         self._lowest = 0.0  # no eigenvalue of K that matters lies below it
-        if not np.imag(self._equation.beta) and (rate := self._counted(None, slowest)) > slowest:
-            self._lowest = -np.real(self._equation.shift(rate))
+        if not np.imag(self._equation.beta):
+            rate = self._counted(None, slowest)
+            self._lowest = -np.real(self._equation.shift(rate if rate > slowest else 0))
 
     def rate(self, slope: Complexes | None, harmless: float) -> float:
         """The largest F′ gives a bound. Unless that is about `harmless`, a sharper one is sought.
