@@ -6,8 +6,8 @@ leaves room for a window g that cuts Shannon's series short. In units of the gri
 
     f(x) g(x) = sin(πx) / π  Σ (−1)^j f(j) g(j) / (x − j).
 
-The roots of this sum cost no further samples. The grid depends on the graph alone, and nothing
-rests on a root being right: `proof` checks them all.
+The roots of this sum cost no further samples. The sum of the terms without 1 / (x − j) is the part
+of f g at the grid's highest frequency. It should vanish, so it measures the samples' errors.
 """
 
 import math
@@ -29,16 +29,16 @@ _REACH = 32  # samples on either side of a root
 _STRETCH = 32  # steps: a bracket this short is sampled whole, whichever of its modes are wanted
 _SPARSEST = 0.25  # modes per step, below which it is quicker to sample for each mode
 _HALLEY_STEPS = 6
-_TOLERANCE = 1e-12  # of the estimated relative error, which is usually ten times the true one
+_TOLERANCE = 1e-7  # steps, in a root's likely error: about the relative error of its slope
 
 
-def _window() -> Floats:
-    """g at j = 1, 2, …, and so at j = 0, −1, …: Kaiser's, as wide in frequency as there is room."""
-    circle = np.sqrt(1 - ((np.arange(_REACH) + 0.5) / _REACH) ** 2)
+def _window(x: Floats) -> Floats:
+    """g, about the cell 0 ≤ x ≤ 1: Kaiser's window, as wide in frequency as there is room for."""
+    circle = np.sqrt(1 - ((x - 0.5) / _REACH) ** 2)
     return np.exp(math.pi * (1 - _STEP) * _REACH * (circle - 1)) / circle
 
 
-_WINDOW = _window()
+_WINDOW = _window(np.arange(1.0 - _REACH, 1 + _REACH))
 
 
 class _Searches(NamedTuple):
@@ -51,6 +51,7 @@ class _Searches(NamedTuple):
     decay: Floats  # per step. An exponential moves no root, and keeps f level across the window
     x: Floats  # a guess, and then the root
     error: Floats  # its likely error
+    slope: Floats  # of x (x − 1) Σ there
 
 
 @dataclass(frozen=True)
@@ -61,22 +62,26 @@ class Grid:
     brackets: np.ndarray
     samples: np.ndarray
 
-    def roots(self, singles: np.ndarray) -> Floats:
-        """The wavenumber in each bracket of one mode, or NaN if the grid cannot tell it."""
-        k = np.full(len(singles), np.nan)
+    def estimates(self, singles: np.ndarray) -> tuple[Floats, Floats]:
+        """The wavenumber in each bracket of one mode and log₂|f′| there, or NaN if not known."""
+        k, slopes = np.full((2, len(singles)), np.nan)
         # Samples that happen to be there are not used, lest a mode depend on what else is wanted.
         begun = np.searchsorted(self.brackets["first"], singles["first"], "right")
         covered = begun > np.searchsorted(self.brackets["stop"], singles["first"], "right")
         if not covered.any():
-            return k
+            return k, slopes
         searches = self._searches(singles.compress(covered))
         counts, levels = self.samples["count"], self.samples["level"]
         ratios = (2 * (np.diff(counts) & 1) - 1) * np.exp2(np.diff(levels).clip(-500, 500))
         _polish(searches, ratios, _WINDOW, storage(2 * _REACH, wide=False))
-        root = (self.samples["k"][searches.cell] + searches.x * self.step).ravel()
-        root[~(searches.error.ravel() * self.step < _TOLERANCE * root)] = np.nan
-        k[covered] = root[: covered.sum()]
-        return k
+        cell, _, _, _, decay, x, error, slope = (a.ravel()[: covered.sum()] for a in searches)
+        with np.errstate(all="ignore"):  # where f spans more than a double can hold
+            slope *= np.sin(np.pi * x) / (np.pi * x * (x - 1) * _window(x) * self.step)
+            origin = levels[cell + 1 - _REACH] - (x + _REACH - 1) * np.log2(decay)
+            known = error < _TOLERANCE
+            k[covered] = np.where(known, self.samples["k"][cell] + x * self.step, np.nan)
+            slopes[covered] = np.where(known, origin + np.log2(abs(slope)), np.nan)
+        return k, slopes
 
     def _searches(self, singles: np.ndarray) -> _Searches:
         low, high, levels = singles["low"], singles["high"], self.samples["level"]
@@ -86,7 +91,7 @@ class Grid:
         sign = 1.0 - 2 * ((singles["first"] - self.samples["count"][cell]) & 1)
         trend = (levels[cell + _REACH] - levels[cell + 1 - _REACH]) / (2 * _REACH - 1)
         decay = np.exp2(-trend.clip(-500, 500))
-        return _Searches(batched(cell), *batched(np.array([left, right, sign, decay, x, x])))
+        return _Searches(batched(cell), *batched(np.array([left, right, sign, decay, x, x, x])))
 
 
 def gridded(count: Sampler, brackets: np.ndarray, wanted: range) -> tuple[Grid, np.ndarray]:
@@ -121,7 +126,6 @@ def _polish(searches: _Searches, ratios: Floats, window: Floats, terms: Floats) 
             first = searches.cell[batch, lane] + 1 - _REACH
             for j in range(2 * _REACH - 1):
                 terms[j, lane] = item(ratios, first + j)
-        # The sum of the terms is the part of f g at the grid's highest frequency, and should be 0.
         aliased = _fill_terms(terms, load(searches.decay, batch), window)
         sign = load(searches.sign, batch) * load(terms, _REACH - 1)
         left, right = load(searches.left, batch), load(searches.right, batch)
@@ -135,6 +139,7 @@ def _polish(searches: _Searches, ratios: Floats, window: Floats, terms: Floats) 
             step = choose(astray, x - (left + right) * 0.5, step)
             x -= step
         store(searches.x, batch, x)
+        store(searches.slope, batch, slope)
         store(searches.error, batch, size(aliased * x * (x - 1.0) / slope) + size(step))
 
 
@@ -144,7 +149,7 @@ def _fill_terms(terms: Floats, decay: Lanes, window: Floats) -> Lanes:
     value, total = like(1.0, decay), like(0.0, decay)
     for j in range(2 * _REACH):
         ratio = load(terms, j) * decay
-        term = value * item(window, max(j - _REACH, _REACH - 1 - j))
+        term = value * item(window, j)
         store(terms, j, term)
         value, total = value * ratio, total + term
     return total

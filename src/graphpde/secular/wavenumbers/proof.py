@@ -14,7 +14,7 @@ from graphpde.secular.wavenumbers.brackets import between, divided
 from graphpde.secular.wavenumbers.samples import Sampler
 
 SINGLE_WIDTH, CLUSTER_WIDTH = 9e-14, 2e-15
-_FARTHEST = 1e-10  # that the line through two samples is followed, relative to k
+STRAIGHT = 1e-4  # f is a line to this accuracy, over this part of the way to the next mode
 _WIDENINGS = 1e-11, 1e-9, 1e-7, 1e-5, 1e-3, 0.1, 0.9
 
 
@@ -31,7 +31,8 @@ def proven(count: Sampler, bounds: Floats, first: Ints, stop: Ints, wanted: rang
         rise = (brackets["high"]["level"] - brackets["low"]["level"]) / np.maximum(held, 1)
         root = low + (high - low) / (1 + np.exp2(rise.clip(-200, 200)))
 
-        done = width <= np.where(held == 1, single_width, CLUSTER_WIDTH)
+        lone = (held == 1) & (high - low < STRAIGHT * count.counter.spacing)
+        done = width <= np.where(lone, single_width, CLUSTER_WIDTH)
         starts = brackets["first"][done].clip(min=wanted.start) - wanted.start
         sizes = brackets["stop"][done].clip(max=wanted.stop) - wanted.start - starts
         k[runs(starts, sizes)] = root[done].repeat(sizes)
@@ -50,17 +51,6 @@ def _enclosed(count: Sampler, bounds: Floats, first: Ints, stop: Ints) -> np.nda
     outward = np.array([-1, 1])
     k = bounds * (1 + 0.48 * SINGLE_WIDTH * outward)
     samples = count(k.ravel(), wide=True).reshape(-1, 2)
-    # Where rounding has spoilt an estimate, the line through its two samples gives a better one.
-    missed = np.flatnonzero(
-        (samples["count"][:, 0] == samples["count"][:, 1]) & (stop - first == 1)
-    )
-    if len(missed):
-        (low, high), levels = k[missed].T, samples["level"][missed]
-        fall = -np.expm1(np.log(2) * (levels[:, 1] - levels[:, 0]).clip(-200, 200))
-        near = high - low < _FARTHEST * low * abs(fall)
-        roots = low[near] + (high - low)[near] / fall[near]
-        k = np.outer(roots, 1 + 0.48 * SINGLE_WIDTH * outward)
-        samples[missed[near]] = count(k.ravel(), wide=True).reshape(-1, 2)
     for widening in _WIDENINGS:
         short = np.column_stack([samples["count"][:, 0] > first, samples["count"][:, 1] < stop])
         if not short.any():

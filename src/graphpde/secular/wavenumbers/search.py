@@ -11,6 +11,7 @@ from graphpde.arrays import Floats, Ints
 from graphpde.errors import SolverError
 from graphpde.secular.wavenumbers.brackets import SAME, isolated, octaves
 from graphpde.secular.wavenumbers.grid import gridded
+from graphpde.secular.wavenumbers.newton import confirmed
 from graphpde.secular.wavenumbers.proof import proven
 from graphpde.secular.wavenumbers.roots import estimates
 from graphpde.secular.wavenumbers.samples import AnyCounter, Sampler
@@ -88,10 +89,17 @@ class Solver(Generic[Counting]):
     def _block(self, count: Sampler, modes: range) -> Floats:
         grid, brackets = gridded(count, octaves(count, modes), modes)
         singles, clusters = isolated(count, brackets, modes)
-        guesses = grid.roots(singles)
+        guesses, slopes = grid.estimates(singles)
         unknown = np.isnan(guesses)
-        guesses[unknown] = estimates(count, singles.compress(unknown))
-        lows = np.concatenate([guesses, clusters["low"]["k"]])
-        highs = np.concatenate([guesses, clusters["high"]["k"]])
-        first, stop = (np.concatenate([singles[end], clusters[end]]) for end in ("first", "stop"))
-        return proven(count, np.column_stack([lows, highs]), first, stop, modes)
+        guesses[unknown], slopes[unknown] = estimates(count, singles.compress(unknown))
+        k = np.full(len(modes), np.nan)
+        k[singles["first"] - modes.start] = roots = confirmed(count, singles, guesses, slopes)
+
+        left = np.isnan(roots)
+        brackets = np.concatenate([singles.compress(left), clusters])
+        if not len(brackets):
+            return k
+        lows = np.concatenate([guesses[left], clusters["low"]["k"]])
+        highs = np.concatenate([guesses[left], clusters["high"]["k"]])
+        bounds = np.column_stack([lows, highs])
+        return np.fmax(k, proven(count, bounds, brackets["first"], brackets["stop"], modes))
