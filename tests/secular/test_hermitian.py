@@ -41,4 +41,4 @@ def test_hermitian_links_give_the_solution_of_the_dense_system():
     kernel(solve_with_links)(
         matrix, links, workspace, storage(50, wide=True, is_complex=True), result
     )
-    assert_allclose(result, np.linalg.solve(dense, loads), atol=1e-10)
+    assert_allclose(result, np.linalg.solve(dense, loads), atol=1e-10, rtol=0)

@@ -8,8 +8,8 @@ from spectra import REFERENCE, awkward_graph, high_window, reference_graph, requ
 
 import graphpde as gp
 from graphpde.secular import count_below, exact_modes
-from graphpde.secular.wavenumbers import search
 from graphpde.secular.wavenumbers.counting import Counter
+from graphpde.secular.wavenumbers.grid import Grid
 
 
 @pytest.mark.parametrize("name", REFERENCE)
@@ -90,7 +90,10 @@ def test_the_threads_do_not_change_a_bit(monkeypatch):
 
 
 def test_wrong_estimates_cost_time_and_not_digits(monkeypatch):
-    monkeypatch.setattr(search, "estimates", lambda count, brackets: brackets["low"]["k"])
+    def wrong(_, brackets):
+        return brackets["low"]["k"].copy(), np.zeros(len(brackets))
+
+    monkeypatch.setattr(Grid, "estimates", wrong)
     assert_allclose(exact_modes(gp.g14(), modes=150).k, REFERENCE["g14"]["k"], rtol=1e-15)
 
 

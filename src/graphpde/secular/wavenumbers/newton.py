@@ -13,35 +13,42 @@ the bound. A mode that fails any check is left to `proof`.
 
 import numpy as np
 
-from graphpde.arrays import Floats
-from graphpde.secular.wavenumbers.proof import SINGLE_WIDTH, STRAIGHT
+from graphpde.arrays import Floats, Mask
+from graphpde.secular.wavenumbers.proof import SINGLE_WIDTH
 from graphpde.secular.wavenumbers.samples import Sampler
 
 # Relative to k: where the sample is aimed, and how near a pole would cloud even double-double.
 _OFFSET, _NEAREST = 1.2e-14, 4e-15
+_STRAIGHT = 1e-4  # f is a line to this accuracy, over this part of the way to any other mode
 _ATTEMPTS = 2  # the first mends an estimate that rounding has spoilt
 
 
-def confirmed(count: Sampler, singles: np.ndarray, guesses: Floats, slopes: Floats) -> Floats:
-    """The wavenumber in each bracket of one mode, or NaN. `slopes` is log₂|f′| there, or NaN."""
-    k, guesses = np.full(len(singles), np.nan), guesses.copy()
+def confirmed(
+    count: Sampler, singles: np.ndarray, guesses: Floats, slopes: Floats
+) -> tuple[Floats, Mask]:
+    """Better guesses for brackets of one mode, and which of them are proved.
+
+    `slopes` holds log₂|f′| at each mode, or NaN if that is not known.
+    """
+    k, proved = guesses.copy(), np.zeros(len(singles), bool)
     waiting = np.flatnonzero(np.isfinite(slopes))
     for _ in range(_ATTEMPTS):
         if not len(waiting):
             break
-        brackets, samples = singles.take(waiting), count(guesses[waiting] * (1 - _OFFSET), wide=True)
-        at, passed = samples["k"], samples["count"] - brackets["first"]
-        step = np.exp2((samples["level"] - slopes[waiting]).clip(max=np.log2(at) - 1))
-        roots = at + np.where(passed > 0, -step, step)
-        room = np.minimum(at - brackets["low"]["k"], brackets["high"]["k"] - at)
-        near = ((passed == 0) | (passed == 1)) & (step < STRAIGHT * room)
+        brackets, at = singles.take(waiting), k[waiting] * (1 - _OFFSET)
+        samples = count(at, wide=True)
+        passed = samples["count"] - brackets["first"]
+        step = np.exp2((samples["level"] - slopes[waiting]).clip(max=np.log2(at)))
+        straight = _STRAIGHT * np.minimum(at - brackets["low"]["k"], brackets["high"]["k"] - at)
+        near = ((passed == 0) | (passed == 1)) & (step < straight)
+        k[waiting[near]] = (at + (1 - 2 * passed) * step)[near]
+
         bound = distance_bound(brackets, samples)
-        proved = near & (_NEAREST * at < step) & (step <= bound * (1 + STRAIGHT))
-        proved &= bound < np.minimum(SINGLE_WIDTH * at, STRAIGHT * room)
-        k[waiting[proved]], guesses[waiting] = roots[proved], roots
-        # Another attempt would only repeat one that was well aimed.
-        waiting = waiting[near & ~proved & (abs(roots / at - 1 - _OFFSET) > _OFFSET / 2)]
-    return k
+        agreed = near & (_NEAREST * at < step) & (step <= bound * (1 + _STRAIGHT))
+        proved[waiting] = agreed & (bound < np.minimum(SINGLE_WIDTH * at, straight))
+        badly_aimed = abs(k[waiting] / at - 1 - _OFFSET) > _OFFSET / 2
+        waiting = waiting[near & badly_aimed & ~proved[waiting]]
+    return k, proved
 
 
 def distance_bound(brackets: np.ndarray, samples: np.ndarray) -> Floats:

@@ -1,4 +1,4 @@
-"""Pinning every mode between two double-double counts, however it was first located.
+"""Pinning modes between two double-double counts, however it was first located.
 
 A wavenumber is returned only from a bracket whose counts show that it holds that mode, and which is
 narrower than CLUSTER_WIDTH, or than SINGLE_WIDTH for a lone mode that was estimated well. Near r
@@ -14,7 +14,6 @@ from graphpde.secular.wavenumbers.brackets import between, divided
 from graphpde.secular.wavenumbers.samples import Sampler
 
 SINGLE_WIDTH, CLUSTER_WIDTH = 9e-14, 2e-15
-STRAIGHT = 1e-4  # f is a line to this accuracy, over this part of the way to the next mode
 _WIDENINGS = 1e-11, 1e-9, 1e-7, 1e-5, 1e-3, 0.1, 0.9
 
 
@@ -31,15 +30,16 @@ def proven(count: Sampler, bounds: Floats, first: Ints, stop: Ints, wanted: rang
         rise = (brackets["high"]["level"] - brackets["low"]["level"]) / np.maximum(held, 1)
         root = low + (high - low) / (1 + np.exp2(rise.clip(-200, 200)))
 
-        lone = (held == 1) & (high - low < STRAIGHT * count.counter.spacing)
-        done = width <= np.where(lone, single_width, CLUSTER_WIDTH)
+        # A close neighbour would bend the interpolation away from the estimate in the middle.
+        foreseen = (held == 1) & (abs(root - (low + high) / 2) < high * CLUSTER_WIDTH / 4)
+        done = width <= np.where(foreseen, single_width, CLUSTER_WIDTH)
         starts = brackets["first"][done].clip(min=wanted.start) - wanted.start
         sizes = brackets["stop"][done].clip(max=wanted.stop) - wanted.start - starts
         k[runs(starts, sizes)] = root[done].repeat(sizes)
         if done.all():
             return k
 
-        single_width = CLUSTER_WIDTH  # a close neighbour would bend the interpolation
+        single_width = CLUSTER_WIDTH  # only the first brackets lie about an estimate
         margin = high * np.maximum(width**1.5, CLUSTER_WIDTH / 3)
         cuts = np.sort([root - margin, root + margin, (low + high) / 2], axis=0).clip(low, high)
         samples = count(cuts.T[~done].ravel(), wide=True)

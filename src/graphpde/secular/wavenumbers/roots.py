@@ -2,7 +2,7 @@
 
 Within a bracket f is close to (k − root) × an exponential. Three samples give the exponential
 (Ridders' method); what is left is interpolated through the latest samples, which nearly doubles the
-digits at each one. Nothing rests on an estimate being right: `proof` checks them all.
+digits at each one. Nothing rests on an estimate being right: all are checked in double-double.
 """
 
 import math
@@ -102,7 +102,7 @@ def _advance(searches: np.ndarray, active: np.ndarray, samples: np.ndarray) -> N
 
 @inlined
 def _interpolate(search: np.recarray, k: float, value: float) -> tuple[float, float]:
-    """Add a node to the interpolating polynomial. Return Halley's step back, and the slope there."""
+    """Add a node to the interpolant. Return Halley's step back from it, and the slope there."""
     search.points = min(search.points + 1, _POINTS)
     node, difference = k, value
     slope, bend, product, product_slope = 0.0, 0.0, 1.0, 0.0

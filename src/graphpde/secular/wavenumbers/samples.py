@@ -12,8 +12,9 @@ from graphpde.arrays import Floats
 from graphpde.simd.registers import WIDTH
 from graphpde.simd.threads import Progress, in_threads, pieces, silent
 
-# What is known at one k: N(k), the number of modes below it, and log₂|f(k)|. The function f is
-# smooth, and vanishes at each mode to the order of its multiplicity.
+# What is known at one k: N(k), the number of modes below it, and log₂|f(k)|. The function f is the
+# same in both precisions, and vanishes at each mode to the order of its multiplicity. It has no
+# other zeros near the real axis, and no poles, so that log|f| is concave between modes.
 SAMPLE = np.dtype([("k", float), ("count", np.int64), ("level", float)])
 WIDE_COST = 4  # of a sample in double-double, beside one in double precision
 

@@ -19,7 +19,7 @@ from graphpde.simd.threads import in_threads, pieces, progress
 
 Counting = TypeVar("Counting", bound=AnyCounter)
 
-_SAMPLES_PER_MODE = 8
+_SAMPLES_PER_MODE = 5  # about 3 on the grid, and 8 off it
 _BLOCK = 8192  # modes found together: their searches fit in the processor's cache
 _FEWEST_IN_BLOCK = 1000
 _QUICK_BLOCK = 4e8  # multiplications: Ctrl-C waits for a block on a thread
@@ -92,14 +92,19 @@ class Solver(Generic[Counting]):
         guesses, slopes = grid.estimates(singles)
         unknown = np.isnan(guesses)
         guesses[unknown], slopes[unknown] = estimates(count, singles.compress(unknown))
-        k = np.full(len(modes), np.nan)
-        k[singles["first"] - modes.start] = roots = confirmed(count, singles, guesses, slopes)
+        guesses, proved = confirmed(count, singles, guesses, slopes)
+        k = _pinned(count, singles.compress(~proved), guesses[~proved], clusters, modes)
+        k[singles["first"][proved] - modes.start] = guesses[proved]
+        return k
 
-        left = np.isnan(roots)
-        brackets = np.concatenate([singles.compress(left), clusters])
-        if not len(brackets):
-            return k
-        lows = np.concatenate([guesses[left], clusters["low"]["k"]])
-        highs = np.concatenate([guesses[left], clusters["high"]["k"]])
-        bounds = np.column_stack([lows, highs])
-        return np.fmax(k, proven(count, bounds, brackets["first"], brackets["stop"], modes))
+
+def _pinned(
+    count: Sampler, singles: np.ndarray, guesses: Floats, clusters: np.ndarray, modes: range
+) -> Floats:
+    """The wavenumbers in these brackets, each between two counts, and NaN for the other modes."""
+    if not len(singles) + len(clusters):
+        return np.full(len(modes), np.nan)
+    lows = np.concatenate([guesses, clusters["low"]["k"]])
+    highs = np.concatenate([guesses, clusters["high"]["k"]])
+    first, stop = (np.concatenate([singles[end], clusters[end]]) for end in ("first", "stop"))
+    return proven(count, np.column_stack([lows, highs]), first, stop, modes)
