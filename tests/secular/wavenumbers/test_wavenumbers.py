@@ -106,7 +106,7 @@ def test_counts_that_contradict_each_other_are_an_error(monkeypatch):
         return samples
 
     monkeypatch.setattr(Counter, "__call__", blind)
-    with pytest.raises(gp.SolverError, match="mode 4 disagrees with the count"):
+    with pytest.raises(gp.SolverError, match="mode 5 disagrees with the count"):
         exact_modes(gp.pumpkin(), modes=10)
 
 

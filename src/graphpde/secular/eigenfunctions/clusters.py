@@ -27,7 +27,7 @@ def eigenfunctions(graph: MetricGraph, count: Counter, first: int, k: Floats) ->
     cuts = [*np.flatnonzero(np.diff(starts // block, prepend=-1)), len(starts)]
     starts = np.append(starts, len(k))
     with progress(len(k), "eigenfunctions") as advance:
-        count = replace(count, progress=lambda steps: advance(steps / 2))
+        count = count.reporting(lambda steps: advance(steps / 2))
         for start, stop in pairwise(cuts):
             bounds = starts[start : stop + 1]
             modes = slice(bounds[0], bounds[-1])

@@ -29,11 +29,17 @@ from graphpde.simd.threads import Progress, silent
 
 @dataclass(frozen=True)
 class Counter:
-    """Samples N and f of one graph: see `AnyCounter`. `progress` is for its eigenfunctions."""
+    """Samples N and f of one graph: see `AnyCounter`. It is stored as its graph alone."""
 
     graph: MetricGraph
-    progress: Progress = silent
-    _kept: dict[Any, Any] = field(default_factory=dict, repr=False)  # shared with its copies
+    progress: Progress = field(default_factory=lambda: silent, init=False, repr=False)
+    _kept: dict[Any, Any] = field(default_factory=dict, init=False, repr=False)
+
+    def reporting(self, progress: Progress) -> "Counter":
+        """A counter with the same matrix and workspaces, whose eigenfunctions report progress."""
+        twin = Counter(self.graph)
+        vars(twin).update(vars(self), progress=progress)
+        return twin
 
     def __call__(self, k: Floats, wide: bool = False) -> np.ndarray:
         points = batched(k)
