@@ -55,7 +55,7 @@ def integrate_unitary(
     return Solution(
         u=states,
         v=None,
-        steps=3 * count,
+        steps=count,
         dt=min(end / count, np.diff(times, prepend=0).max()),
         scheme="unitary Padé",
         largest=max(map(size, states)),

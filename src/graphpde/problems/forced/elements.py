@@ -17,7 +17,7 @@ _USUAL_DEGREE, _HIGHEST_DEGREE = 12, 16  # of a cell that is divided, and of any
 _MOST_PARTS = 4  # of one cell in one round, since an unresolved solution predicts little
 _NARROWEST = 1e-9  # a cell's share of its edge
 _CORNER = 1e-5  # a panel with this share of its edge has closed in on a jump or a kink
-_ROUNDING = 1e-14
+ROUNDING = 1e-14
 
 
 def first_elements(problem: InitialValueProblem) -> Lobatto:
@@ -58,7 +58,7 @@ def refined(elements: Lobatto, sizes: Floats, aim: float) -> Lobatto:
     """
     mesh, degrees = elements.mesh, np.broadcast_to(elements.degrees, len(elements.mesh))
     last, rate = _decay(elements, sizes)
-    excess = np.log(np.maximum(last * rate, _ROUNDING) / max(aim, _ROUNDING))
+    excess = np.log(np.maximum(last * rate, ROUNDING) / max(aim, ROUNDING))
     least = np.where(excess > np.log(1e-3), 2, 1)
     needed = degrees + np.maximum(np.ceil(excess / -np.log(rate)), least)
     # On a part of a cell, the coefficient of order n falls as the nth power of its share.
@@ -75,7 +75,7 @@ def refined(elements: Lobatto, sizes: Floats, aim: float) -> Lobatto:
 def _decay(elements: Lobatto, sizes: Floats) -> tuple[Floats, Floats]:
     """The size of each cell's last coefficient, and the ratio of one to the one before."""
     cell, degrees = np.arange(len(sizes)), np.broadcast_to(elements.degrees, len(sizes))
-    envelope = np.maximum.accumulate(sizes[:, ::-1], axis=1)[:, ::-1] + _ROUNDING / 100
+    envelope = np.maximum.accumulate(sizes[:, ::-1], axis=1)[:, ::-1] + ROUNDING / 100
     # Two orders together, since an even or odd function has every other coefficient 0.
     late, early = degrees - 1, np.maximum(degrees - 5, 0)
     rate = (envelope[cell, late] / envelope[cell, early]) ** (1 / (late - early))

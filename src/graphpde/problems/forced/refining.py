@@ -4,25 +4,29 @@ Their difference is the coarser one's error in space and time, with all that the
 of it. So it bounds the error of the finer one, which is kept.
 """
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np
 
 from graphpde.errors import SolverError
 from graphpde.methods.lobatto import Lobatto
-from graphpde.problems.forced.elements import FIRST_AIM, first_elements, refined, tails
+from graphpde.problems.forced.elements import FIRST_AIM, ROUNDING, first_elements, refined, tails
 from graphpde.problems.forced.passes import Pass, distance, run
 from graphpde.problems.forced.problem import InitialValueProblem
 from graphpde.problems.forced.semidiscrete import OnMesh
 from graphpde.problems.forced.watching import Collapse, Progress, Watch
-from graphpde.stepping.forced.march import BlowUp
+from graphpde.stepping.forced.march import MOST_STEPS, BlowUp
 
 MOST_WORK = 10**8  # steps × unknowns in one solve
-MOST_UNKNOWNS, MOST_ROUNDS = 10**6, 14
-_PATIENCE = 10**6  # the work from which on a solve must promise to reach tol
-_BOLDEST = 1e-6  # the most that one round is asked to gain
-_ROUNDING = 1e-14
-_SAME_TIME, _COLLAPSED = 1e-4, 1e5  # two blow-ups' relative distance, and a collapse's growth of N
+MOST_UNKNOWNS, MOST_SOLVES = 10**6, 14
+_PATIENCE = 10**6  # the work from which on the solves must promise to reach tol
+_FEW_STEPS = 500
+_BOLDEST = 1e-6  # the most that one refinement is asked to gain
+_SAME_TIME = 1e-4  # the relative distance between two blow-ups that confirm each other
+_COLLAPSED = 1e5  # the growth of N from which on a collapse is believed
+_SLOW = "slow convergence, as when data have a jump or a kink, or break the vertex conditions"
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,105 +38,132 @@ class Refined:
     limit: str | None = None
 
 
-def refine(problem: InitialValueProblem, tol: float, progress: Progress) -> Refined:
-    elements, aim, goal = first_elements(problem), FIRST_AIM, tol / 8
-    step_tol, roughness, scale = aim / 3, np.inf, problem.scale
-    solves: list[Pass] = []
-    errors: list[float] = []
-    blown: BlowUp | None = None
-    for _ in range(MOST_ROUNDS):
-        space = OnMesh.of(problem, elements)
-        watch = Watch(space, progress, scale, series=True)
-        try:
-            fine = run(space, step_tol, watch, verified=False, scale=_floor(solves), noise=2 * aim)
-        except BlowUp as blow_up:
-            # The mesh's own error may have tipped the solution over.
-            if _is_confirmed(blown, blow_up):
-                raise _final(blow_up) from None
-            blown, solves, errors = blow_up, [], []
-        else:
-            for t, u in zip(problem.times, fine.solution.u, strict=True):
-                watch.note(t, u, float(t > 0))
-            if solves:
-                errors.append(max(float(distance(solves[-1], fine).max()), fine.solution.error))
-            blown, solves, scale = None, [*solves[-1:], fine], fine.solution.largest
-            if errors and (error := _estimate(errors)) <= tol:
-                return Refined(fine, error)
-        before, roughness = roughness, min(tails(elements, watch.sizes).max(), *errors[-1:], 1)
+@dataclass(frozen=True)
+class _Targets:
+    """The relative errors that a solve is planned for: `aim` in space, and `step_tol` in time.
+
+    `goal` is an aim that should serve, and `roughness` is what the solve before achieved.
+    """
+
+    goal: float
+    aim: float
+    step_tol: float
+    roughness: float = np.inf
+
+    def after(self, roughness: float) -> _Targets:
+        has_served = self.aim <= self.goal and roughness <= 8 * self.goal
+        goal = self.goal / 20 if has_served else self.goal
         # A solution that has not got smoother on a finer mesh will not do so on the next.
-        gain = max(_BOLDEST, min(roughness / (before or 1), 1) ** 2 / 10)
-        if aim <= goal and roughness <= 8 * goal:
-            goal /= 20
-        aim = max(goal, roughness * gain, _ROUNDING)
-        step_tol = min(step_tol / 3, aim)
-        elements = refined(elements, watch.sizes, aim)
-        if limit := _obstacle(elements, solves, errors, tol, roughness):
+        gain = max(_BOLDEST, min(roughness / (self.roughness or 1), 1) ** 2 / 10)
+        aim = max(goal, roughness * gain, ROUNDING)
+        return _Targets(goal, aim, min(self.step_tol / 3, aim), roughness)
+
+
+def refine(problem: InitialValueProblem, tol: float, progress: Progress) -> Refined:
+    elements, targets = first_elements(problem), _Targets(tol / 8, FIRST_AIM, FIRST_AIM / 3)
+    solves: list[Pass] = []  # the last two
+    differences: list[float] = []
+    blown: BlowUp | None = None
+    limit = None
+    for _ in range(MOST_SOLVES):
+        space, coarse = OnMesh.of(problem, elements), solves[-1] if solves else None
+        watch = Watch(space, progress, problem.scale, series=True)
+        try:
+            fine = _solve(space, targets, watch, coarse)
+        except BlowUp as blow_up:
+            _raise_if_confirmed(blown, blow_up)
+            blown, solves, differences = blow_up, [], []
+        else:
+            blown, solves = None, [*solves[-1:], fine]
+            if coarse:
+                differences.append(_difference(coarse, fine, watch.peak))
+                if (error := _estimate(differences)) <= tol:
+                    return Refined(fine, error)
+        targets = targets.after(min(tails(elements, watch.sizes).max(), *differences[-1:], 1))
+        elements = refined(elements, watch.sizes, targets.aim)
+        if limit := _obstacle(elements, solves, differences, tol, targets.roughness):
             break
-    else:
-        limit = f"the limit of {MOST_ROUNDS} refinements"
+    limit = limit or f"the limit of {MOST_SOLVES} solves"
     if blown:
         raise blown
-    if not errors:
+    if not differences:
         raise SolverError(f"the error cannot be estimated within {limit}: give a method")
-    return Refined(solves[-1], _estimate(errors), limit)
+    return Refined(solves[-1], _estimate(differences), limit)
 
 
-def _floor(solves: list[Pass]) -> float:
-    """Steps need be no more accurate while u is still small."""
-    return solves[-1].solution.largest if solves else 0.0
+def _solve(space: OnMesh, targets: _Targets, watch: Watch, coarse: Pass | None) -> Pass:
+    """Rough data would take any number of steps, so each solve gets only a few times more."""
+    problem, scale = space.problem, 0.0
+    most = _FEW_STEPS if problem.is_schrodinger and problem.is_free else MOST_STEPS
+    if coarse:
+        before, scale = coarse.solution, coarse.solution.largest
+        growth = 3 if _ran_out(coarse) else 12
+        most = min(max(_FEW_STEPS, growth * before.steps), MOST_STEPS)
+
+    def within(steps: int) -> Pass:
+        tol, noise = targets.step_tol, 2 * targets.aim
+        return run(space, tol, watch, verified=False, scale=scale, noise=noise, most_steps=steps)
+
+    try:
+        fine = within(most)
+    except SolverError as error:
+        if isinstance(error, BlowUp) or most == MOST_STEPS:
+            raise
+        fine = within(MOST_STEPS)
+    for t, u in zip(problem.times, fine.solution.u, strict=True):
+        watch.note(t, u, weight=float(t > 0))
+    return fine
+
+
+def _ran_out(solve: Pass) -> bool:
+    return solve.solution.limit not in (None, "rounding")
+
+
+def _difference(coarse: Pass, fine: Pass, peak: float) -> float:
+    """Both may have damped the same fast modes, which only the steps' own errors show."""
+    own = fine.solution.error * min(fine.solution.largest / (peak or 1), 1)
+    return max(float(distance(coarse, fine).max()), own)
 
 
 def _estimate(differences: list[float]) -> float:
     """The last difference, or if they fall slowly the sum of those still to come."""
     *earlier, last = differences
     ratio = min(last / earlier[-1], 0.8) if earlier and earlier[-1] else 0
-    return max(last * max(1, ratio / (1 - ratio)), _ROUNDING)
+    return max(last * max(1, ratio / (1 - ratio)), ROUNDING)
 
 
 def _obstacle(
-    elements: Lobatto, solves: list[Pass], errors: list[float], tol: float, roughness: float
+    elements: Lobatto, solves: list[Pass], differences: list[float], tol: float, roughness: float
 ) -> str | None:
     """Why there is to be no solve on these elements, if there is a reason."""
     if (unknowns := np.sum(elements.degrees)) > MOST_UNKNOWNS:
         return f"the limit of {MOST_UNKNOWNS:,} unknowns"
-    if not errors:
+    if not differences:
         return None
     coarse, fine = solves
-    growth = unknowns / max(fine.space.cost, 1)
-    if fine.work * growth**2 > MOST_WORK:
+    if fine.work * (unknowns / max(fine.space.cost, 1)) ** 2 > MOST_WORK:
         return f"the limit of {MOST_WORK:,} steps × unknowns"
-    if fine.solution.limit not in (None, "rounding"):
-        return fine.solution.limit
-    if len(errors) < 2:
-        return None
-    gain = errors[-1] / errors[-2]
-    if gain > 0.2 and roughness < 100 * _ROUNDING:
+    if _ran_out(fine) and fine.solution.steps > MOST_STEPS / 2:
+        return f"the limit of {MOST_STEPS:,} steps"
+    gains = np.divide(differences[1:], np.maximum(differences[:-1], ROUNDING))[-2:]
+    if len(gains) and gains[-1] > 0.2 and roughness < 100 * ROUNDING:
         return "rounding, and what the equation makes of it"
-    if (
-        fine.work > _PATIENCE
-        and len(errors) > 2
-        and (gain := min(gain, errors[-2] / errors[-3])) > 0.05
-    ):
-        rounds = np.log(tol / errors[-1]) / np.log(min(gain, 0.99))
-        if rounds * np.log(max(fine.work / coarse.work, 1.5)) > np.log(MOST_WORK / fine.work):
-            return (
-                "slow convergence, as when data have a jump or a kink, "
-                "or do not meet the vertex conditions"
-            )
-    return None
+    if len(gains) < 2 or fine.work < _PATIENCE or gains[-1] < 0.05:
+        return None
+    rounds = np.log(tol / differences[-1]) / np.log(np.clip(gains.min(), 0.05, 0.99))
+    growth = max(fine.work / coarse.work, 1.5)
+    return _SLOW if rounds * np.log(growth) > np.log(MOST_WORK / fine.work) else None
 
 
-def _is_confirmed(earlier: BlowUp | None, later: BlowUp) -> bool:
+def _raise_if_confirmed(earlier: BlowUp | None, later: BlowUp) -> None:
+    """One alone proves nothing: the mesh's own error may have tipped the solution over."""
     if earlier is None or abs(later.time - earlier.time) > _SAME_TIME * later.time:
-        return False
-    return not isinstance(later, Collapse) or later.growth > _COLLAPSED
-
-
-def _final(error: BlowUp) -> BlowUp:
-    if not isinstance(error, Collapse):
-        return error
-    return BlowUp(
-        f"the solution blows up at t = {error.time:.5g}, where it collapses to a point: "
-        f"the nonlinearity has grown {error.growth:.0e} times",
-        error.time,
-    )
+        return
+    if not isinstance(later, Collapse):
+        raise later
+    if later.growth > _COLLAPSED:
+        raise BlowUp(
+            f"the solution blows up at t = {later.time:.4g}, where it collapses to a point: "
+            f"the nonlinearity has grown {later.growth:.0e} times",
+            later.time,
+        ) from None

@@ -7,9 +7,9 @@ import numpy as np
 
 from graphpde.checks import positive, relative_tolerance
 from graphpde.errors import GraphpdeWarning
-from graphpde.functions.legendre import LegendreBasis
 from graphpde.methods import Method, Spectral
 from graphpde.methods.spectral.fourier import estimated_modes
+from graphpde.problems.forced.accuracy import TOL, Accuracy
 from graphpde.problems.forced.history import ForcedHistory
 from graphpde.problems.forced.modal import InModes
 from graphpde.problems.forced.passes import Pass, distance, run
@@ -18,11 +18,6 @@ from graphpde.problems.forced.refining import refine
 from graphpde.problems.forced.semidiscrete import OnMesh
 from graphpde.problems.forced.watching import Progress, Watch
 
-TOL = 1e-8
-_FINEST = 1e-13
-_PILOT = 1e-3  # the tolerance of a first look at the solution
-_BELOW_SPACE = 1e-2  # the time error's share of the space's
-_NOISE = 1.0
 _LARGE_RESIDUAL = 1e-2
 _FEWEST_MODES, _MOST_MODES, _MOST_MODAL_WORK = 32, 2048, 10**7
 
@@ -68,45 +63,23 @@ def _on_enough_elements(
 
 
 def _in_space(space: OnMesh | InModes, tol: float | None, progress: Progress) -> Pass:
-    """The time error is below `tol`, or by default far below the error of the space.
-
-    That error rings in the space's fastest modes, which by default are left to be damped.
-    """
+    """The time error is below `tol`, or by default far below the error of the space."""
     if isinstance(space, InModes) and space.residual > _LARGE_RESIDUAL:
         _warn(
             f"the data are not resolved: {len(space.shapes)} modes leave a relative residual "
             f"of {space.residual:.2e}"
         )
-    watch, noise, allowed = Watch(space, progress, space.problem.scale), 0.0, tol
-    if tol is None or allowed is None:
-        spatial = _spatial_error(run(space, _PILOT, watch, verified=False, noise=10 * _PILOT))
-        tol, noise = float(np.clip(_BELOW_SPACE * spatial, _FINEST, TOL)), _NOISE * spatial
-        allowed = max(noise, 100 * _FINEST)
-    found = run(space, tol, watch, verified=True, noise=noise)
-    if (error := found.solution.error) > allowed:
+    watch = Watch(space, progress, space.problem.scale)
+    wanted = Accuracy(tol, 0.0, tol) if tol else Accuracy.matching(space, watch)
+    found = run(
+        space, wanted.tol, watch, verified=True, noise=wanted.noise, most_steps=wanted.steps
+    )
+    if (error := found.solution.error) > wanted.allowed:
         _warn(
-            f"the time steps leave a relative error of about {error:.1e}, above {allowed:.1g}, "
-            f"because of {found.solution.limit}"
+            f"the time steps leave a relative error of about {error:.1e}, "
+            f"above {wanted.allowed:.1g}, because of {found.solution.limit}"
         )
     return found
-
-
-def _spatial_error(found: Pass) -> float:
-    """A low estimate, from the finest detail that the space shows of the solution."""
-    space, u = found.space, found.solution.u / (found.solution.largest or 1)
-    if not u.size:
-        return 0.0
-    if isinstance(space, InModes):
-        top = slice(-max(u.shape[1] // 8, 1), None)
-        return float(np.abs(u[:, top]).max() * np.abs(space.shapes[top]).max())
-    if isinstance(basis := space.space.basis, LegendreBasis):
-        highest = basis.first + basis.degrees
-        last, before = np.abs(u[:, highest]).max(), np.abs(u[:, highest - 1]).max()
-        return float(last * min(last / (before or 1), 1) / 2)
-    # A wave changes by k h across a cell, and second differences miss its rate by (k h)² / 24.
-    ends = basis.extension @ u.T
-    left, right = basis.mesh.joints.T
-    return float(np.abs(ends[right] - ends[left]).max() ** 2 / 24)
 
 
 def _in_enough_modes(

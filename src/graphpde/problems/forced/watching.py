@@ -17,7 +17,7 @@ from graphpde.stepping.forced.march import BlowUp
 
 PATIENCE = 2.0  # seconds before progress is shown
 _FOCUSED = 5  # the growth of −N beyond which an unresolved peak counts as a collapse
-_UNRESOLVED = 0.25  # −N Δx² / c², where a peak is only a point or two wide
+_UNRESOLVED = 1.0  # −N Δx² / c², where a peak is only a point or two wide
 
 
 class Collapse(BlowUp):
@@ -60,13 +60,13 @@ class Watch:
     """Called with t and the unknowns after each step.
 
     On elements, `sizes` (cell, order) are the largest Legendre coefficients so far, relative to
-    the largest |u| until then.
+    the `peak` until then.
     """
 
     def __init__(
         self, space: OnMesh | InModes, progress: Progress, scale: float, *, series: bool = False
     ) -> None:
-        self._space, self._progress, self._largest, self._series = space, progress, scale, series
+        self._space, self._progress, self.peak, self._series = space, progress, scale, series
         self.sizes: Floats = np.zeros((1, 1))
         problem, points = space.problem, space.mesh.space.quadrature
         self._focusing = problem.term_at(points.edge, points.x) if problem.is_schrodinger else None
@@ -89,8 +89,8 @@ class Watch:
     def note(self, t: float, u: np.ndarray, weight: float = 1.0) -> None:
         space = self._space
         sizes = np.abs(space.basis.series(space.coefficients(u, space.problem.signals(t))))
-        self._largest = max(self._largest, sizes.max())
-        self.sizes = np.maximum(self.sizes, sizes * (weight / (self._largest or 1)))
+        self.peak = max(self.peak, sizes.max())
+        self.sizes = np.maximum(self.sizes, sizes * (weight / (self.peak or 1)))
 
     def _pull(self, t: float, u: np.ndarray) -> Floats:
         """−N at the points."""

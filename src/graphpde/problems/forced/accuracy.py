@@ -1,0 +1,65 @@
+"""How accurate the time steps must be in a space that the user has chosen."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from graphpde.functions.legendre import LegendreBasis
+from graphpde.problems.forced.modal import InModes
+from graphpde.problems.forced.passes import run
+from graphpde.problems.forced.semidiscrete import OnMesh
+from graphpde.problems.forced.watching import Watch
+from graphpde.stepping.forced.march import MOST_STEPS, BlowUp
+
+TOL = 1e-8
+_FINEST, _COARSEST = 1e-13, 1e-5
+_PILOT = 1e-3  # the tolerance of a first look at the solution
+
+
+@dataclass(frozen=True)
+class Accuracy:
+    """The steps aim at `tol`, and may damp oscillations below `noise` that are too fast for them.
+
+    An error above `allowed` deserves a warning. All three are relative.
+    """
+
+    tol: float
+    noise: float
+    allowed: float
+    steps: int = MOST_STEPS
+
+    @classmethod
+    def matching(cls, space: OnMesh | InModes, watch: Watch) -> Accuracy:
+        """Well below the error of the space, which a first, rough solve shows."""
+        problem = space.problem
+        try:
+            pilot = run(space, _PILOT, watch, verified=False, noise=10 * _PILOT).solution
+        except BlowUp:
+            return cls(TOL, 0.0, TOL)
+        # Diffusion leaves the least detail, and so the least error, at the end.
+        u = pilot.u[-1:] if problem.is_diffusive else pilot.u[problem.times > 0]
+        spatial = _detail(space, u / (pilot.largest or 1)) if u.size else 0.0
+        allowed, steps = max(3 * spatial, 100 * _FINEST), max(MOST_STEPS // 5, 20 * pilot.steps)
+        if isinstance(space.basis, LegendreBasis) and not problem.is_diffusive:
+            # DG's own error rings in the modes of its penalty. To follow them would gain nothing.
+            return cls(
+                float(np.clip(spatial / 10, _FINEST, _COARSEST)), 10 * spatial, allowed, steps
+            )
+        return cls(float(np.clip(spatial / 100, _FINEST, TOL)), spatial, allowed, steps)
+
+
+def _detail(space: OnMesh | InModes, u: np.ndarray) -> float:
+    """A low estimate of the space's error, from the finest detail that it shows of the rows u."""
+    if isinstance(space, InModes):
+        top = slice(-max(u.shape[1] // 8, 1), None)
+        return float(np.abs(u[:, top]).max() * np.abs(space.shapes[top]).max())
+    if isinstance(basis := space.space.basis, LegendreBasis):
+        highest = basis.first + basis.degrees
+        last, before = np.abs(u[:, highest]).max(), np.abs(u[:, highest - 1]).max()
+        return float(last * min(last / (before or 1), 1) / 2)
+    # A wave changes by k h across a cell, and second differences miss its rate by (k h)² / 24.
+    nodes, free = basis.extension @ u.T, np.diff(basis.extension.indptr) > 0
+    left, right = basis.mesh.joints[free[basis.mesh.joints].all(axis=1)].T
+    return float(np.abs(nodes[right] - nodes[left]).max(initial=0) ** 2 / 24)
