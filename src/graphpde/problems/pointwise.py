@@ -89,6 +89,8 @@ class Term:
     def _call(self, function: Function, edge: Ints, x: Floats, t: float, u: np.ndarray) -> Floats:
         try:
             raw = function(edge, x, t, u)
+            if type(raw) is np.ndarray and raw.shape == x.shape and raw.dtype == float:
+                return raw
             values = np.asarray(np.ma.filled(raw, np.nan) if np.ma.isMaskedArray(raw) else raw)
         except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError) as error:
             raise InputError(

@@ -19,7 +19,7 @@ from graphpde.stepping.scales import stages_for
 
 _FEWEST_STEPS = 4
 _ROUNDING = 1e-14  # of one step
-_WORTH_COMPILING = 10**6  # steps × unknowns
+_WORTH_COMPILING = 10**5  # steps × unknowns
 
 Progress = Callable[[float, Complexes], object]
 

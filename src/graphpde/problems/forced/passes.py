@@ -27,6 +27,11 @@ class Pass:
         return self.solution.steps * (self.space.cost + _OVERHEAD)
 
     @property
+    def ran_out(self) -> bool:
+        """Whether the steps were too few for their tolerance."""
+        return self.solution.limit not in (None, "rounding")
+
+    @property
     def coefficients(self) -> np.ndarray:
         problem = self.space.problem
         return self.space.coefficients(self.solution.u, problem.signals.at(problem.times))

@@ -17,6 +17,7 @@ from graphpde.functions.interpolant import Interpolant
 from graphpde.functions.piecewise import Signal
 from graphpde.graph import MetricGraph
 from graphpde.methods.operator import Operator
+from graphpde.problems.forced.features import Features
 from graphpde.problems.forced.probing import Probe
 from graphpde.problems.forced.signals import Signals
 from graphpde.problems.pointwise import AtPoints, Term
@@ -93,6 +94,13 @@ class InitialValueProblem:
     @cached_property
     def probe(self) -> Probe:
         return Probe.of(self.term, self.places, self.times, self.scale, not self.is_schrodinger)
+
+    @cached_property
+    def features(self) -> list[Features]:
+        """Of everything that varies along x."""
+        shapes = [self.operator.potential, self.probe.shape]
+        given = [item for item in (*self.data, *shapes) if item is not None and item.size.any()]
+        return [Features.of(item) for item in given]
 
     @property
     def breaks(self) -> Floats:

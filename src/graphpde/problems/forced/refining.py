@@ -6,24 +6,24 @@ of it. So it bounds the error of the finer one, which is kept.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from graphpde.errors import SolverError
 from graphpde.methods.lobatto import Lobatto
-from graphpde.problems.forced.elements import FIRST_AIM, ROUNDING, first_elements, refined, tails
+from graphpde.problems.forced.elements import ROUNDING, first_elements, refined, tails
 from graphpde.problems.forced.passes import Pass, distance, run
 from graphpde.problems.forced.problem import InitialValueProblem
 from graphpde.problems.forced.semidiscrete import OnMesh
+from graphpde.problems.forced.targets import Targets
 from graphpde.problems.forced.watching import Collapse, Progress, Watch
 from graphpde.stepping.forced.march import MOST_STEPS, BlowUp
 
 MOST_WORK = 10**8  # steps × unknowns in one solve
 MOST_UNKNOWNS, MOST_SOLVES = 10**6, 14
 _PATIENCE = 10**6  # the work from which on the solves must promise to reach tol
-_FEW_STEPS = 500
-_BOLDEST = 1e-6  # the most that one refinement is asked to gain
+_DAMPED = 10  # an oscillation that a step damps may be so many times the error that it shows
 _SAME_TIME = 1e-4  # the relative distance between two blow-ups that confirm each other
 _COLLAPSED = 1e5  # the growth of N from which on a collapse is believed
 _SLOW = "slow convergence, as when data have a jump or a kink, or break the vertex conditions"
@@ -38,90 +38,63 @@ class Refined:
     limit: str | None = None
 
 
-@dataclass(frozen=True)
-class _Targets:
-    """The relative errors that a solve is planned for: `aim` in space, and `step_tol` in time.
-
-    `goal` is an aim that should serve, and `roughness` is what the solve before achieved.
-    """
-
-    goal: float
-    aim: float
-    step_tol: float
-    roughness: float = np.inf
-
-    def after(self, roughness: float) -> _Targets:
-        has_served = self.aim <= self.goal and roughness <= 8 * self.goal
-        goal = self.goal / 20 if has_served else self.goal
-        # A solution that has not got smoother on a finer mesh will not do so on the next.
-        gain = max(_BOLDEST, min(roughness / (self.roughness or 1), 1) ** 2 / 10)
-        aim = max(goal, roughness * gain, ROUNDING)
-        return _Targets(goal, aim, min(self.step_tol / 3, aim), roughness)
-
-
 def refine(problem: InitialValueProblem, tol: float, progress: Progress) -> Refined:
-    elements, targets = first_elements(problem), _Targets(tol / 8, FIRST_AIM, FIRST_AIM / 3)
+    elements, targets = first_elements(problem), Targets.first(problem, tol)
     solves: list[Pass] = []  # the last two
     differences: list[float] = []
-    blown: BlowUp | None = None
-    limit = None
+    best = blown = limit = None
     for _ in range(MOST_SOLVES):
         space, coarse = OnMesh.of(problem, elements), solves[-1] if solves else None
         watch = Watch(space, progress, problem.scale, series=True)
         try:
-            fine = _solve(space, targets, watch, coarse)
+            fine = _solve(space, targets, watch, coarse.solution.largest if coarse else 0.0)
         except BlowUp as blow_up:
             _raise_if_confirmed(blown, blow_up)
-            blown, solves, differences = blow_up, [], []
+            best, blown, solves, differences = None, blow_up, [], []
         else:
             blown, solves = None, [*solves[-1:], fine]
             if coarse:
                 differences.append(_difference(coarse, fine, watch.peak))
                 if (error := _estimate(differences)) <= tol:
                     return Refined(fine, error)
-        targets = targets.after(min(tails(elements, watch.sizes).max(), *differences[-1:], 1))
-        elements = refined(elements, watch.sizes, targets.aim)
-        if limit := _obstacle(elements, solves, differences, tol, targets.roughness):
+                # Steps that have run out may do worse than the fewer ones before them.
+                is_worse = best and fine.ran_out and fine.solution.error > coarse.solution.error
+                best = Refined(coarse if is_worse else fine, error)
+        roughness = min(tails(elements, watch.sizes).max(), *differences[-1:], 1)
+        targets = targets.after(roughness, solves[-1] if solves else None)
+        elements = refined(problem, elements, watch.sizes, targets.aim)
+        if limit := _obstacle(elements, solves, differences, tol, targets):
             break
     limit = limit or f"the limit of {MOST_SOLVES} solves"
     if blown:
         raise blown
-    if not differences:
+    if best is None:
         raise SolverError(f"the error cannot be estimated within {limit}: give a method")
-    return Refined(solves[-1], _estimate(differences), limit)
+    return replace(best, limit=limit)
 
 
-def _solve(space: OnMesh, targets: _Targets, watch: Watch, coarse: Pass | None) -> Pass:
-    """Rough data would take any number of steps, so each solve gets only a few times more."""
-    problem, scale = space.problem, 0.0
-    most = _FEW_STEPS if problem.is_schrodinger and problem.is_free else MOST_STEPS
-    if coarse:
-        before, scale = coarse.solution, coarse.solution.largest
-        growth = 3 if _ran_out(coarse) else 12
-        most = min(max(_FEW_STEPS, growth * before.steps), MOST_STEPS)
-
+def _solve(space: OnMesh, targets: Targets, watch: Watch, scale: float) -> Pass:
     def within(steps: int) -> Pass:
-        tol, noise = targets.step_tol, 2 * targets.aim
+        tol, noise = targets.step_tol, targets.noise
         return run(space, tol, watch, verified=False, scale=scale, noise=noise, most_steps=steps)
 
     try:
-        fine = within(most)
+        fine = within(targets.steps)
     except SolverError as error:
-        if isinstance(error, BlowUp) or most == MOST_STEPS:
+        if isinstance(error, BlowUp) or targets.steps == MOST_STEPS:
             raise
         fine = within(MOST_STEPS)
-    for t, u in zip(problem.times, fine.solution.u, strict=True):
+    for t, u in zip(space.problem.times, fine.solution.u, strict=True):
         watch.note(t, u, weight=float(t > 0))
     return fine
 
 
-def _ran_out(solve: Pass) -> bool:
-    return solve.solution.limit not in (None, "rounding")
-
-
 def _difference(coarse: Pass, fine: Pass, peak: float) -> float:
     """Both may have damped the same fast modes, which only the steps' own errors show."""
+    problem = fine.space.problem
     own = fine.solution.error * min(fine.solution.largest / (peak or 1), 1)
+    if problem.alpha or (problem.is_schrodinger and not problem.is_free):
+        own *= _DAMPED
     return max(float(distance(coarse, fine).max()), own)
 
 
@@ -133,7 +106,7 @@ def _estimate(differences: list[float]) -> float:
 
 
 def _obstacle(
-    elements: Lobatto, solves: list[Pass], differences: list[float], tol: float, roughness: float
+    elements: Lobatto, solves: list[Pass], differences: list[float], tol: float, targets: Targets
 ) -> str | None:
     """Why there is to be no solve on these elements, if there is a reason."""
     if (unknowns := np.sum(elements.degrees)) > MOST_UNKNOWNS:
@@ -143,10 +116,12 @@ def _obstacle(
     coarse, fine = solves
     if fine.work * (unknowns / max(fine.space.cost, 1)) ** 2 > MOST_WORK:
         return f"the limit of {MOST_WORK:,} steps × unknowns"
-    if _ran_out(fine) and fine.solution.steps > MOST_STEPS / 2:
+    if targets.has_stalled and (differences[-1] > 10 * tol or fine.ran_out):
+        return _SLOW
+    if fine.ran_out and fine.solution.steps > MOST_STEPS / 2:
         return f"the limit of {MOST_STEPS:,} steps"
     gains = np.divide(differences[1:], np.maximum(differences[:-1], ROUNDING))[-2:]
-    if len(gains) and gains[-1] > 0.2 and roughness < 100 * ROUNDING:
+    if len(gains) and gains[-1] > 0.2 and max(targets.roughness, targets.step_tol) < 100 * ROUNDING:
         return "rounding, and what the equation makes of it"
     if len(gains) < 2 or fine.work < _PATIENCE or gains[-1] < 0.05:
         return None
