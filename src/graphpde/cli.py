@@ -21,6 +21,7 @@ COMMANDS = {
     "init": "write a small study file to start from",
     "spectrum": "print the exact spectrum of a graph as CSV",
     "info": "describe a graph, and how its file was read",
+    "show": "write a page on which to point at a graph and find its names",
 }
 
 

@@ -1,11 +1,6 @@
 """The results page, as text and in headless Chromium."""
 
-import html
-import json
-import os
 import re
-import shutil
-import subprocess
 
 import numpy as np
 import pandas as pd
@@ -16,42 +11,19 @@ from graphpde.plots.gallery import Gallery, Picture, Table
 from graphpde.plots.page.html import StudyReport, outline, write_page
 from graphpde.plots.study import draw_study
 
-CHROMIUM = next(filter(None, map(shutil.which, ["chromium", "chromium-browser"])), None)
-FLAGS = [
-    "--headless",
-    "--disable-gpu",
-    "--disable-quic",
-    "--no-first-run",
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-    "--host-resolver-rules=MAP * ~NOTFOUND",
-    "--window-size=1280,900",
-    *(["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []),
-]
 MARKUP = "</script><img src=x onerror=\"document.title='run'\"> & é"
 
 
 @pytest.fixture
-def browse(tmp_path):
+def browse(browser, tmp_path):
     """What a function body returns in the page of some studies, once every picture has loaded."""
-    if CHROMIUM is None:
-        pytest.skip("Chromium is not on PATH")
 
     def browse(studies, body):
-        page = tmp_path / "index.html"
-        write_page(page, studies)
-        driver = f"""<script>
-            const all = (selector) => [...document.querySelectorAll(selector)];
-            const texts = (selector) => all(selector).map((node) => node.textContent);
-            for (const image of document.images) image.loading = "eager";
-            onload = () => {{
-                document.body.dataset.answer = JSON.stringify((() => {{ {body} }})());
-            }};</script>"""
-        page.write_text(page.read_text("utf-8") + driver, "utf-8")
-        command = [CHROMIUM, *FLAGS, f"--user-data-dir={tmp_path}/profile", "--dump-dom"]
-        dom = subprocess.check_output([*command, page.as_uri()], encoding="utf-8", timeout=120)
-        return json.loads(html.unescape(re.search(r'<body data-answer="([^"]*)"', dom)[1]))
+        write_page(tmp_path / "index.html", studies)
+        browser.open(tmp_path / "index.html")
+        browser.run("""for (const image of document.images) image.loading = "eager";
+            await until(() => all("img").every((image) => image.complete))""")
+        return browser.run(body)
 
     return browse
 

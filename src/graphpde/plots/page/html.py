@@ -7,11 +7,11 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-import jinja2
 import pandas as pd
 
 from graphpde import __version__
 from graphpde.plots.gallery import Gallery, Table
+from graphpde.plots.page.rendering import render
 from graphpde.plots.page.tables import frame_table
 from graphpde.plots.wording import case_text
 from graphpde.study.results import swept_keys
@@ -73,19 +73,10 @@ class StudyReport:
 
 def write_page(path: Path, studies: Sequence[StudyReport]) -> None:
     """Links are relative to the folder that holds the studies' folders."""
-    templates = jinja2.Environment(
-        loader=jinja2.PackageLoader("graphpde.plots.page"),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    templates.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
-    templates.filters |= {"outline": outline, "grouped": "{:,}".format}
     versions = {"graphpde": __version__, "Python": platform.python_version()}
     versions |= {package: version(package) for package in PACKAGES}
-    page = templates.get_template("page.html")
-    path.write_text(page.render(studies=studies, versions=versions, page_rows=PAGE_ROWS), "utf-8")
+    values = {"studies": studies, "versions": versions, "page_rows": PAGE_ROWS, "outline": outline}
+    path.write_bytes(render("page.html", **values))
 
 
 def outline(settings: Mapping[str, Any], indent: str = "") -> str:
