@@ -33,10 +33,10 @@ def partition(graph: MetricGraph, potential: Interpolant | None, magnetic: Float
         :, 1:
     ].any():
         return Pieces.whole(graph, constants, magnetic)
-    finished = []
+    finished, tails = [], series_tail(potential.series) * panels.width
     while len(edge):
         first, last = panels.locate(edge, left)[0], panels.locate(edge, np.nextafter(right, 0))[0]
-        series, fits = _fit(potential, edge, left, right, first, last)
+        series, fits = _fit(potential, tails, edge, left, right, first, last)
         times = (right - left) / graph.speed[edge]
         sizes = abs(series[:, 1:]).sum(axis=1) * times**2
         needed = sum(len(part[0]) for part in finished) + np.cbrt(1 + sizes[fits]).sum()
@@ -58,9 +58,18 @@ def partition(graph: MetricGraph, potential: Interpolant | None, magnetic: Float
 
 
 def _fit(
-    potential: Interpolant, edge: Ints, left: Floats, right: Floats, first: Ints, last: Ints
+    potential: Interpolant,
+    tails: Floats,
+    edge: Ints,
+    left: Floats,
+    right: Floats,
+    first: Ints,
+    last: Ints,
 ) -> tuple[Floats, Mask]:
-    """Legendre series on the pieces, and whether each agrees with its panels `first` to `last`."""
+    """Legendre series on the pieces, and whether each agrees with its panels `first` to `last`.
+
+    `tails` is what each panel's own series misses, integrated.
+    """
     panels, width = potential.panels, right - left
     x = left[:, None] + width[:, None] * _PLACES
     panel = panels.locate(edge[:, None], x)[0].clip(first[:, None], last[:, None])
@@ -72,12 +81,10 @@ def _fit(
 
     piece, panel = ragged_range(counts := last - first + 1)
     panel += first[piece]
-    tails = np.add.reduceat(
-        (series_tail(potential.series) * panels.width)[panel], offsets(counts)[:-1]
-    )
+    noise = np.add.reduceat(tails[panel], offsets(counts)[:-1]) / width
     rounding = potential.sample.precision * abs(values).max(axis=1)
     negligible = 1e-13 * (np.pi / panels.graph.travel_times.sum()) ** 2
-    allowed = 64 * rounding + 16 * tails / width + negligible
+    allowed = 64 * rounding + 16 * noise + negligible
     fits = (series_tail(series) <= allowed) | (counts == 1)
     checked = (fits & (counts > 1))[piece]
     piece, panel = piece[checked], panel[checked]

@@ -20,8 +20,9 @@ import numpy as np
 from graphpde.arrays import Floats
 from graphpde.secular.matrix.elimination import Workspace, allocate
 from graphpde.secular.matrix.vertex_matrix import VertexMatrix, vertex_matrix
+from graphpde.secular.operators.assembly import factor, twists
 from graphpde.secular.operators.gauge import tree_gauge
-from graphpde.secular.operators.links import Coefficients, factor, narrow_links, twists, wide_links
+from graphpde.secular.operators.links import Coefficients, narrow_links, wide_links
 from graphpde.secular.operators.pieces import Pieces
 from graphpde.secular.operators.transfer import Tables
 from graphpde.secular.wavenumbers.samples import SAMPLE
@@ -48,14 +49,16 @@ class Network:
         self.operations += _VARYING_COST * int(pieces.varies.sum())
         self._kept: dict[Any, Any] = {}
 
-    def links(self, eigenvalues: Floats, wide: bool) -> tuple[Floats, Floats]:
+    def links(
+        self, eigenvalues: Floats, wide: bool, precise: bool = False
+    ) -> tuple[Floats, Floats]:
         """The links and their tallies, for at most `batches` batches of Wide λ."""
         key = "links", threading.get_ident(), wide
         if key not in self._kept:
             self._kept[key] = Tables.of(wide), storage(3 * self.batches * len(self.pieces), wide)
         (tables, links), tallies = self._kept[key], np.empty((3 * len(eigenvalues), WIDTH))
         compute = wide_links if wide else narrow_links
-        compute(self.coefficients, eigenvalues, tables, links, tallies)
+        compute(self.coefficients, eigenvalues, precise, tables, links, tallies)
         return links, tallies
 
     def workspace(self, wide: bool, keep: bool = False) -> Workspace:

@@ -13,8 +13,9 @@ from graphpde.arrays import Floats
 from graphpde.secular.matrix.elimination import Workspace, add, solve
 from graphpde.secular.matrix.phases import PI_HIGH, wide_batches
 from graphpde.secular.matrix.vertex_matrix import VertexMatrix
+from graphpde.secular.operators.assembly import factor, twist_of
 from graphpde.secular.operators.counting import Network
-from graphpde.secular.operators.links import Coefficients, factor, twist_of
+from graphpde.secular.operators.links import Coefficients
 from graphpde.secular.operators.shapes import depths
 from graphpde.secular.operators.transfer import (
     Tables,
@@ -99,7 +100,7 @@ def resolved(network: Network, above: Floats, offset: Floats, moments: np.ndarra
         workspace = network.workspace(wide=True, keep=True)
         for start in range(part.start, part.stop, network.batches):
             stop = min(start + network.batches, part.stop)
-            links, _ = network.links(eigenvalues[start:stop], wide=True)
+            links, _ = network.links(eigenvalues[start:stop], wide=True, precise=True)
             step = _Step(network.twists, links, workspace, u, deep, first, second)
             _SOLVE_KERNELS[network.is_complex](matrix, step, start, stop)
 

@@ -1,9 +1,7 @@
 """Λ(λ) of an operator: each piece links its two ends, and each end to the ground.
 
-With the transfer matrix [[u, v], [u′, v′]] and the stiffness z / (h v), the link is that stiffness
-and the leaks are (u − 1) and (v′ − 1) times it. A flux ψ turns the link by e^(iψ), and the ends
-then leak (1 − e^(±iψ)) times the link more. Every column still sums to zero, so a pivot is still a
-sum of links, and neither a short edge nor a tiny flux cancels any digits.
+With the transfer matrix [[u, v], [u′, v′]], the link is the stiffness z / (h v), and the leaks to
+the ground are (u − 1) and (v′ − 1) times it.
 """
 
 import math
@@ -12,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from graphpde.arrays import Floats, Ints
-from graphpde.secular.matrix.elimination import Tally, Workspace, add, eliminate, tallied
-from graphpde.secular.matrix.phases import PI_HIGH, WIDE_SERIES, half_angle
+from graphpde.secular.matrix.links import CHUNK, tallied
+from graphpde.secular.matrix.phases import PI_HIGH, half_tangent
 from graphpde.secular.matrix.vertex_matrix import VertexMatrix
 from graphpde.secular.operators.perturbation import corrections, variation
 from graphpde.secular.operators.pieces import Pieces
@@ -34,15 +32,17 @@ from graphpde.simd.lanes import (
     Lanes,
     choose,
     fma,
+    fraction,
     is_negative,
     like,
-    make_complex,
     narrow,
     nearest_integer,
+    plus,
     settled,
+    times,
     widen,
 )
-from graphpde.simd.memory import batched, item, load, storage, store
+from graphpde.simd.memory import item, load, store
 
 _LEAST_SINE = 1e-100  # stands in for an exact pole
 _LOG2_E = math.log2(math.e)
@@ -70,58 +70,97 @@ class Coefficients(NamedTuple):
         )
 
 
-def twists(flux: Floats) -> Floats:
-    """1 − cos ψ and sin ψ in double-double, shape (pieces, 4).
-
-    Beside a pole, a turn whose modulus were off by a rounding would upset the count.
-    """
-    turns = batched(flux / np.pi)
-    both = storage(2 * len(turns), wide=True)
-    _twist(turns, WIDE_SERIES, both)
-    return both.reshape(len(turns), 4, -1).mT.reshape(-1, 4)[: len(flux)].copy()
-
-
-@kernel
-def _twist(turns: Floats, series: Floats, both: Floats) -> None:
-    for batch in range(len(turns)):
-        _, sin, cos = half_angle(widen(load(turns, batch), 0.0), series)
-        store(both, 2 * batch, sin * sin * 2.0)
-        store(both, 2 * batch + 1, sin * cos * 2.0)
-
-
 def _links(
-    pieces: Coefficients, eigenvalues: Floats, tables: Tables, links: Floats, tallies: Floats
+    pieces: Coefficients,
+    eigenvalues: Floats,
+    precise: bool,
+    tables: Tables,
+    links: Floats,
+    tallies: Floats,
 ) -> None:
-    """Three links for each batch and piece, and per batch a tally of poles and of Π h v / z."""
+    """Three links for each batch and piece, and per batch a tally of poles and of Π h v / z.
+
+    Unless `precise`, waves on a constant V are taken from tan(θ/2), like the Laplacian's.
+    """
     count = len(pieces.row)
     for batch in range(len(eigenvalues)):
         eigenvalue, (low, high) = load(eigenvalues, batch), extent(eigenvalues, batch)
-        potential = item(pieces.potential, 0)
-        root, below = local_wavenumber(eigenvalue, potential)
-        growth = like(0.0, below)
+        growth = like(0.0, narrow(eigenvalue))
         tally = growth, growth + 1.0, growth
         for n in range(count):
-            if item(pieces.potential, n) != potential:
-                potential = item(pieces.potential, n)
-                root, below = local_wavenumber(eigenvalue, potential)
-            turns = root * widen(item(pieces.turns, 2 * n), item(pieces.turns, 2 * n + 1))
-            excess = low - potential, high - potential
-            waves = unperturbed(turns, below, excess, tables)
-            poles, scale, sin, left = waves
-            right = left
-            if item(pieces.row, n) >= 0:
-                poles, (scale, sin, left, right) = _varying(
-                    pieces, n, turns, below, excess, waves, tables
-                )
-            stiffness = like(root, sin) * item(pieces.impedance, n) / sin
-            at = 3 * (batch * count + n)
-            store(links, at, stiffness * scale)
-            store(links, at + 1, stiffness * left)
-            store(links, at + 2, stiffness * right)
-            tally, growth = tallied(tally, poles, stiffness), fma(below, narrow(turns), growth)
+            if n % CHUNK == 0 and not precise:
+                _tangents(pieces, n, eigenvalue, high, tables, links, 3 * batch * count)
+            potential, at = item(pieces.potential, n), 3 * (batch * count + n)
+            ratio, poles, z = load(links, at), narrow(load(links, at + 1)), load(links, at + 2)
+            left = right = times(ratio, z)
+            link = stiffness = times(plus(z / ratio, left), -0.5)
+            quick = item(pieces.row, n) < 0 and not precise
+            if not quick or low <= potential:
+                below, decay, own, found = _by_transfer(pieces, n, eigenvalue, (low, high), tables)
+                taken, growth = below if quick else like(1.0, below), growth + decay
+                poles, stiffness = choose(taken, own, poles), choose(taken, found[0], stiffness)
+                link = choose(taken, found[1], link)
+                left, right = choose(taken, found[2], left), choose(taken, found[3], right)
+            store(links, at, link)
+            store(links, at + 1, left)
+            store(links, at + 2, right)
+            tally = tallied(tally, poles, stiffness)
         store(tallies, 3 * batch, tally[0])
         store(tallies, 3 * batch + 1, 1.0 / tally[1])
-        store(tallies, 3 * batch + 2, growth * (PI_HIGH * _LOG2_E) - tally[2])
+        store(tallies, 3 * batch + 2, growth - tally[2])
+
+
+narrow_links, wide_links = kernel(_links), kernel(_links)
+
+
+@inlined
+def _by_transfer(
+    pieces: Coefficients, n: int, eigenvalue: Lanes, bounds: Extent, tables: Tables
+) -> tuple[Lanes, Lanes, Lanes, Four]:
+    """1 where λ < V; −log₂ E; the poles below λ; the stiffness over E, the link and the leaks."""
+    potential = item(pieces.potential, n)
+    root, below = local_wavenumber(eigenvalue, potential)
+    turns = root * widen(item(pieces.turns, 2 * n), item(pieces.turns, 2 * n + 1))
+    excess = bounds[0] - potential, bounds[1] - potential
+    waves = unperturbed(turns, below, excess, tables)
+    poles, scale, sin, left = waves
+    right = left
+    if item(pieces.row, n) >= 0:
+        poles, (scale, sin, left, right) = _varying(pieces, n, turns, below, excess, waves, tables)
+    stiffness = like(root, sin) * item(pieces.impedance, n) / sin
+    decay = below * narrow(turns) * (PI_HIGH * _LOG2_E)
+    return below, decay, poles, (stiffness, stiffness * scale, stiffness * left, stiffness * right)
+
+
+@inlined
+def _tangents(
+    pieces: Coefficients,
+    first: int,
+    eigenvalue: Lanes,
+    high: float,
+    tables: Tables,
+    links: Floats,
+    start: int,
+) -> None:
+    """Begin a chunk's links with −tan(θ/2), floor(θ/π) and z √(λ − V), where V is constant."""
+    chunk, potential = range(first, min(first + CHUNK, len(pieces.row))), np.nan
+    root = eigenvalue
+    for n in chunk:
+        if item(pieces.row, n) < 0:
+            if item(pieces.potential, n) != potential:
+                potential = item(pieces.potential, n)
+                root, _ = local_wavenumber(eigenvalue, potential)
+            turns = times(root, widen(item(pieces.turns, 2 * n), item(pieces.turns, 2 * n + 1)))
+            store(links, start + 3 * n, fraction(turns))
+            store(links, start + 3 * n + 1, nearest_integer(turns))
+            store(links, start + 3 * n + 2, times(root, item(pieces.impedance, n)))
+    for n in chunk:
+        if item(pieces.row, n) < 0 and high >= item(pieces.potential, n):
+            rest, whole = load(links, start + 3 * n), narrow(load(links, start + 3 * n + 1))
+            sin, cos = half_tangent(rest, tables.tangent)
+            odd = fraction(whole * 0.5)
+            store(links, start + 3 * n, choose(odd, cos, -sin) / choose(odd, sin, cos))
+            store(links, start + 3 * n + 1, whole - is_negative(rest))
 
 
 @inlined
@@ -147,56 +186,3 @@ def _varying(
     crossed = is_negative(sin) - is_negative(plain_sin)
     poles = choose(crossed, nearest_integer(turns) * 2.0 - poles - 1.0, poles)
     return poles, (scale + error, sin, a - error, d - error)
-
-
-narrow_links, wide_links = kernel(_links), kernel(_links)
-
-
-@inlined
-def twist_of(twists: Floats, n: int) -> tuple[Lanes, Lanes]:
-    versine = widen(item(twists, 4 * n), item(twists, 4 * n + 1))
-    return versine, widen(item(twists, 4 * n + 2), item(twists, 4 * n + 3))
-
-
-@inlined
-def _add_piece(
-    matrix: VertexMatrix, twists: Floats, n: int, links: Floats, at: int, values: Floats
-) -> None:
-    link, source, target = load(links, at), load(links, at + 1), load(links, at + 2)
-    if item(matrix.delta, 2 * n) or item(matrix.delta, 2 * n + 1):
-        source, target = source + item(matrix.delta, 2 * n), target + item(matrix.delta, 2 * n + 1)
-    slot = item(matrix.slots, 3 * n), item(matrix.slots, 3 * n + 1), item(matrix.slots, 3 * n + 2)
-    if values.ndim == 1:  # complex
-        versine, sin = twist_of(twists, n)
-        lost, across = link * like(versine, link), link * like(sin, link)
-        forward = item(matrix.ends, 2 * n) < item(matrix.ends, 2 * n + 1)
-        add(values, slot[0], make_complex(link - lost, across if forward else -across))
-        add(values, slot[1], make_complex(source + lost, -across))
-        add(values, slot[2], make_complex(target + lost, across))
-    else:
-        add(values, slot[0], link)
-        add(values, slot[1], source)
-        add(values, slot[2], target)
-
-
-@inlined
-def factor(
-    matrix: VertexMatrix,
-    twists: Floats,
-    links: Floats,
-    batch: int,
-    workspace: Workspace,
-    tally: Tally,
-) -> Tally:
-    """Factor one batch's Λ, and add its pivots to the tally."""
-    pattern, n, kept = matrix.pattern, 0, 0
-    for panel in range(len(matrix.edge_stop)):
-        while n < item(matrix.edge_stop, panel):
-            at = 3 * (batch * len(matrix.edge) + n)
-            _add_piece(matrix, twists, n, links, at, workspace.values)
-            n += 1
-        kept = eliminate(pattern, panel, workspace, kept)
-        for j in range(item(pattern.first, panel + 1) - item(pattern.first, panel)):
-            pivot = load(workspace.pivots, j)
-            tally = tallied(tally, is_negative(pivot), pivot)
-    return tally

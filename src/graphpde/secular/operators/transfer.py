@@ -13,9 +13,11 @@ from graphpde.arrays import Floats
 from graphpde.secular.driven.links import damping, exponential_series
 from graphpde.secular.matrix.phases import (
     NARROW_SERIES,
+    NARROW_TANGENT,
     PI_HIGH,
     PI_LOW,
     WIDE_SERIES,
+    WIDE_TANGENT,
     half_angle,
 )
 from graphpde.secular.operators.perturbation import TERMS
@@ -56,14 +58,15 @@ class Tables(NamedTuple):
     """One thread's series and memory. Their precision is that of the results."""
 
     sines: Floats
+    tangent: Floats
     exponentials: Floats
     taylor: Floats
     eta: Floats  # E η_m from m = −1 on
 
     @classmethod
     def of(cls, wide: bool) -> "Tables":
-        sines = WIDE_SERIES if wide else NARROW_SERIES
-        return cls(sines, exponential_series(wide), _TAYLOR, storage(TERMS + 1, wide))
+        phases = (WIDE_SERIES, WIDE_TANGENT) if wide else (NARROW_SERIES, NARROW_TANGENT)
+        return cls(*phases, exponential_series(wide), _TAYLOR, storage(TERMS + 1, wide))
 
 
 @inlined
