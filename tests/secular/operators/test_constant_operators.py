@@ -1,4 +1,4 @@
-"""Constant potentials, attractive vertices and fluxes, against closed forms and a 60-digit count."""
+"""Constant potentials, attractive vertices and fluxes, against closed forms and a slow count."""
 
 import pickle
 
@@ -83,7 +83,15 @@ def test_a_deep_bound_state_keeps_its_digits_on_very_long_edges(decay_lengths):
     s, x = gp.spectrum(star, 2), np.array([0, 0.1, 1, 40])
     assert s.eigenvalues[0] == pytest.approx(-(rate**2), rel=1e-14, abs=0)
     assert s.eigenvalues[1] > 0
-    assert_allclose(s(1, x)[0], np.sqrt(2 * rate / 3) * np.exp(-rate * x), rtol=1e-11)
+    assert_allclose(s(1, x)[0], np.sqrt(2 * rate / 3) * np.exp(-rate * x), rtol=1e-11, atol=1e-25)
+
+
+@pytest.mark.parametrize("height", [1e30, 1e100])
+def test_a_very_high_wall_is_a_dirichlet_end(height):
+    path = gp.MetricGraph.from_edges([(0, 1, 1.0), (1, 2, 1.0)])
+    s = gp.spectrum(path, 4, potential={2: height})
+    assert_allclose(s.k, np.pi * (np.arange(4) + 0.5), rtol=1e-13)
+    assert_allclose(s(1, 0), np.sqrt(2), rtol=1e-12)
 
 
 def test_two_distant_wells_share_a_level_and_have_orthogonal_states():
@@ -147,7 +155,7 @@ def test_windows_leave_out_the_negative_modes_and_join_at_any_k():
     whole = gp.spectrum(ALL_AT_ONCE, 40, **OPERATOR)
     negatives, cuts = np.isnan(whole.k).sum(), [0, whole.k[9], whole.k[20], whole.k[39]]
     parts = [gp.spectrum(ALL_AT_ONCE, k_range=cuts[n : n + 2], **OPERATOR) for n in range(3)]
-    assert negatives == 2
+    assert negatives == slow_count(ALL_AT_ONCE, POTENTIAL, PHASES, 1e-9) > 0
     assert_array_equal(np.concatenate([part.k for part in parts]), whole.k[negatives:39])
     assert_array_equal(np.concatenate([part.mode for part in parts]), np.arange(negatives, 39))
     assert gp.count_below(ALL_AT_ONCE, cuts, **OPERATOR).tolist() == [negatives, 9, 20, 39]

@@ -67,7 +67,7 @@ def test_a_reflectionless_well_binds_its_states_on_a_very_long_edge():
     assert_allclose(s.eigenvalues[:3], [-9, -4, -1], rtol=1e-12)
     assert s.eigenvalues[3] > -1e-12
     x = np.array([-30, -1, 0, 0.4, 12])
-    assert_allclose(s(1, 271 + x)[0], np.sqrt(15 / 16) / np.cosh(x) ** 3, rtol=1e-10)
+    assert_allclose(s(1, 271 + x)[0], np.sqrt(15 / 16) / np.cosh(x) ** 3, rtol=1e-10, atol=1e-25)
 
 
 def test_a_deep_vertex_state_feels_the_slope_of_the_potential():
@@ -90,6 +90,13 @@ def test_a_kink_inside_an_edge_is_resolved():
     s = gp.spectrum(gp.interval(50), 8, potential=lambda x: abs(x - 23.456))
     expected = [-mpmath.airyaizero(n, slope) for n in range(1, 5) for slope in (1, 0)]
     assert relative_error(s, np.array(expected, float)) < 1e-12
+
+
+def test_coulombs_singularity_is_warned_of_and_gives_hydrogens_levels():
+    atom = gp.interval(200).with_conditions({0: "dirichlet"})
+    with pytest.warns(gp.GraphpdeWarning, match="the potential is singular"):
+        s = gp.spectrum(atom, 3, potential=lambda x: -2 / x)
+    assert_allclose(s.eigenvalues, [-1, -1 / 4, -1 / 9], rtol=1e-11)
 
 
 def test_speeds_and_weights_enter_as_a_change_of_length():

@@ -40,7 +40,9 @@ def partition(graph: MetricGraph, potential: Interpolant | None, magnetic: Float
         times = (right - left) / graph.speed[edge]
         sizes = abs(series[:, 1:]).sum(axis=1) * times**2
         needed = sum(len(part[0]) for part in finished) + np.cbrt(1 + sizes[fits]).sum()
-        limits.PIECES.check(max(needed, len(edge)), f"{potential.name} is too steep or too rough")
+        worst = f"on edge {graph.edges[edge[sizes.argmax()]]!r} from x = {left[sizes.argmax()]:.6g}"
+        cause = f"{potential.name} is too steep or too rough {worst}"
+        limits.PIECES.check(max(needed, len(edge)), cause)
         done = fits & (sizes <= _MOST_VARIATION)
         # What a piece misses acts as a false σ, which is negligible beside π/L on a tiny one.
         allowed = 1e-14 * sizes + 1e-17 * times * np.pi / graph.travel_times.sum()

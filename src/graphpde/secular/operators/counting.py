@@ -32,6 +32,7 @@ from graphpde.simd.memory import batched, load, storage, store
 from graphpde.simd.registers import WIDTH
 
 _CACHED_PIECES = 2048  # so many pieces' links stay in cache from one kernel to the next
+_MOST_DEFICIT = 1e15
 _VARYING_COST = 200  # multiplications in the corrections of one piece
 
 
@@ -115,8 +116,9 @@ class OperatorCounter:
     @cached_property
     def deficit(self) -> int:
         pieces = self.network.pieces
-        highest = max(float((pieces.means + pieces.spread).max()), 0.0)
-        return len(pieces) + math.ceil((math.sqrt(highest) + self.softness) / self.spacing)
+        lag = pieces.times @ (np.sqrt((pieces.means + pieces.spread).clip(0)) + self.softness)
+        # Behind a wall so high, the other pieces alone have more modes than anyone may ask for.
+        return len(pieces) + math.ceil(min(lag / np.pi, _MOST_DEFICIT))
 
     @cached_property
     def longest(self) -> float:
