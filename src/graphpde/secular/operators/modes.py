@@ -19,6 +19,7 @@ from graphpde.secular.wavenumbers.search import Solver
 
 # Eigenvalues this close, relative to max(|λ|, (π/L)²), count as one multiple eigenvalue.
 _SAME, _SAME_IF_VARYING = 2e-13, 2e-12
+_BLUR = 2e-15  # of a negative V, whose rounding blurs the eigenvalues near 0
 _FAR_APART = 1000  # modes that are not worth solving for in passing
 
 
@@ -52,7 +53,9 @@ class Search:
 
     def margin(self, eigenvalues: Floats) -> Floats:
         """The distance within which another eigenvalue is the same."""
-        return self.same * np.maximum(abs(eigenvalues), self.pieces.unit**2)
+        pieces = self.pieces
+        depth = np.average((-pieces.means).clip(0), weights=pieces.times)
+        return np.maximum(self.same * np.maximum(abs(eigenvalues), pieces.unit**2), _BLUR * depth)
 
     def counts_around(self, eigenvalues: Floats) -> Ints:
         """The counts a margin below and a margin above each λ, shape (2, λ)."""
