@@ -173,7 +173,7 @@ def resonances(
     zeros = Zeros(*map(np.concatenate, zip(*found, strict=True)))
 
     # Formulas and meshes are evaluated in double precision, which blurs Re s as much as Im s.
-    is_rounded = isinstance(unforced, UnforcedMesh) or _has_formulas(network)
+    is_rounded = isinstance(unforced, UnforcedMesh) or network.solver.wiring.has_formulas
     blur = 4 * zeros.error if is_rounded else 10 * zeros.real_error
     is_undamped = abs(zeros.s.real) <= np.maximum(blur, _UNDAMPED * abs(zeros.s))
     real = np.where(is_undamped, 0, zeros.s.real).clip(-window.decay, window.decay)
@@ -202,10 +202,6 @@ def _unforced(network: DrivenNetwork, window: Window) -> Unforced:
     if isinstance(network.solver, MeshSolver):
         return UnforcedMesh(wiring, network.solver.forms)
     return UnforcedLines.of(wiring, s)
-
-
-def _has_formulas(network: DrivenNetwork) -> bool:
-    return any(part.row.any() for part in network.solver.wiring.outline)
 
 
 def _margin(circuit: Circuit, window: Window, spacing: float) -> float:

@@ -67,6 +67,13 @@ class Wiring:
     driven: Ints
     lines: Callable[[Complexes], Lines]
 
+    def at(self, s: Complexes) -> Lines:
+        """What `lines` gives, at less cost if there are no formulas."""
+        if self.has_formulas:
+            return self.lines(s)
+        table = np.zeros((1, len(s)), complex)
+        return Lines(*(Immittance(*part[:3], table) for part in self.outline))
+
     def elements(self, s: Complexes, zero: float = ZERO) -> Elements:
         """Where Z or Y is 0 it is the limit of one small value for all such edges."""
         lengths, points = self.graph.lengths, off_zero(s)
@@ -84,6 +91,11 @@ class Wiring:
     def outline(self) -> Lines:
         """The lines at no s at all: their constants, and the rows of their tables."""
         return self.lines(np.empty(0, complex))
+
+    @cached_property
+    def has_formulas(self) -> bool:
+        """Whether anything is read from a table, as matched ends and delta vertices are too."""
+        return any(len(part.table) > 1 for part in self.outline)
 
     @property
     def table_rows(self) -> int:

@@ -127,10 +127,14 @@ class LineSolver:
         mantissas, powers = np.empty_like(lanes), np.empty(lanes.shape)
 
         def work(piece: slice) -> None:
-            lines = self.wiring.lines(lanes[piece].ravel())
+            lines = self.wiring.at(lanes[piece].ravel())
             task = Determinants(lanes[piece], lines, mantissas[piece], powers[piece])
-            memory = buffers(layout, wide, keep=False)
+            try:
+                memory = self._spare[wide].pop()
+            except IndexError:
+                memory = buffers(layout, wide, keep=False)
             (wide_determinant if wide else narrow_determinant)(layout, task, memory)
+            self._spare[wide].append(memory)
 
         cost = _COMPLEX_COST * WIDTH * layout.matrix.operations
         values = self.wiring.table_rows
@@ -138,6 +142,11 @@ class LineSolver:
         with np.errstate(all="ignore"):
             logarithms = np.log(abs(mantissas)) + np.log(2) * powers + 1j * np.angle(mantissas)
         return logarithms.ravel()[: len(s)]
+
+    @cached_property
+    def _spare(self) -> dict[bool, list[Buffers]]:
+        """Memory for determinants, by precision. A search asks for a few at a time, many times."""
+        return {False: [], True: []}
 
     @cached_property
     def _layout(self) -> Layout:

@@ -11,9 +11,9 @@ from graphpde.arrays import Complexes, Floats, Ints, Mask
 from graphpde.secular.resonances.contours import (
     Arcs,
     counts,
+    cut_up,
     divided,
     joined,
-    lines,
     rectangles,
     resolved,
 )
@@ -112,7 +112,7 @@ def split(samples: Samples, boxes: Boxes, longest: float, bend: float) -> Boxes:
     box, joints = np.arange(size), halves.stop[: 2 * size].reshape(2, size)
     # Contours are numbered: the first parts, the second parts, the cuts.
     halves = halves._replace(contour=np.concatenate([box, box + size, box + size, box]))
-    cuts = lines(samples, box + 2 * size, joints[0], joints[1], longest)
+    cuts = cut_up(samples, Arcs(box + 2 * size, *joints), longest)
     new, obstacles = resolved(samples, joined(halves, cuts), 3 * size, bend)
 
     old = arcs._replace(contour=arcs.contour + size * to_second).where(from_second == to_second)

@@ -12,8 +12,8 @@ from graphpde.arrays import Complexes, Floats, Ints, Mask, ragged_range
 from graphpde.secular.resonances.samples import EPSILON, Samples, principal
 
 # The most that the slope may change, times the length. A zero on the arc makes that 4 or more.
-BEND = 1.5
-_MISFIT = 0.2  # of the prediction, as a share of that
+BEND = 2.4
+_MISFIT = 0.15  # of the prediction, as a share of that
 _SHORTEST = 8 * EPSILON  # relative to s
 _STALE = 100  # an arc must be this many times the step of its ends' differences
 _MOST_NOISY = 32  # with more arcs than this that have no slope at all, a contour is in the noise
@@ -41,11 +41,12 @@ def joined(*parts: Arcs) -> Arcs:
     return Arcs(*map(np.concatenate, zip(*parts, strict=True)))
 
 
-def lines(samples: Samples, contour: Ints, start: Ints, stop: Ints, longest: float) -> Arcs:
-    """Arcs between these samples. Upright ones are no longer than about `longest`.
+def cut_up(samples: Samples, arcs: Arcs, longest: float) -> Arcs:
+    """The arcs, with the upright ones in parts no longer than about `longest`.
 
     They are uneven, so that no row of evenly spaced zeros can look the same from all their ends.
     """
+    contour, start, stop = arcs
     first, span = samples["s"][start], samples["s"][stop] - samples["s"][start]
     parts = np.maximum(np.ceil(abs(span.imag) / longest), 1).astype(np.int64)
     line, place = ragged_range(parts)
@@ -63,7 +64,7 @@ def rectangles(samples: Samples, lower: Complexes, upper: Complexes, longest: fl
     side = np.minimum(np.minimum((upper - lower).real, (upper - lower).imag), longest)
     rows = samples.add(np.concatenate(corners), np.tile(side + 0j, 4))
     contour = np.tile(np.arange(len(lower)), 4)
-    return lines(samples, contour, rows, np.roll(rows, -len(lower)), longest)
+    return cut_up(samples, Arcs(contour, rows, np.roll(rows, -len(lower))), longest)
 
 
 def divided(samples: Samples, arcs: Arcs, at: Complexes | None = None) -> Arcs:
@@ -74,29 +75,33 @@ def divided(samples: Samples, arcs: Arcs, at: Complexes | None = None) -> Arcs:
     return joined(arcs._replace(stop=joint), arcs._replace(start=joint))
 
 
-def resolved(
-    samples: Samples, arcs: Arcs, contours: int, bend: float = BEND
-) -> tuple[Arcs, Complexes]:
+def is_followed(samples: Samples, arcs: Arcs, bend: float) -> Mask:
+    """Whether the slopes at each arc's ends agree with each other, and with the change of log f."""
+    span = samples["s"][arcs.stop] - samples["s"][arcs.start]
+    first, last = span * samples["slope"][arcs.start], span * samples["slope"][arcs.stop]
+    misfit = changes(samples, arcs) - (first + last) / 2
+    return (abs(last - first) < bend) & (abs(misfit) < _MISFIT * bend)
+
+
+def resolved(samples: Samples, arcs: Arcs, contours: int, bend: float) -> tuple[Arcs, Complexes]:
     """Arcs along which log f can be followed, and for each contour an obstacle, or else NaN.
 
     An obstacle is a point where a zero or rounding blocks the contour.
     """
     done, obstacles = [arcs.where(np.empty(0, np.int64))], np.full(contours, np.nan, complex)
     while len(arcs.contour):
+        is_fine = is_followed(samples, arcs, bend)
+        done.append(arcs.where(is_fine))
+        arcs = arcs.where(~is_fine)
         start = samples["s"][arcs.start]
         span = samples["s"][arcs.stop] - start
-        first, last = span * samples["slope"][arcs.start], span * samples["slope"][arcs.stop]
-        misfit = changes(samples, arcs) - (first + last) / 2
-        is_fine = (abs(last - first) < bend) & (abs(misfit) < _MISFIT * bend)
-        done.append(arcs.where(is_fine))
-
-        is_noise = np.isnan(first) & np.isnan(last)
+        is_noise = np.isnan(samples["slope"][arcs.start]) & np.isnan(samples["slope"][arcs.stop])
         noisy = np.bincount(arcs.contour[is_noise], minlength=contours)
         is_blocked = is_noise & (noisy[arcs.contour] > _MOST_NOISY)
-        is_blocked |= ~is_fine & (abs(span) < _SHORTEST * abs(start))
+        is_blocked |= abs(span) < _SHORTEST * abs(start)
         obstacles[arcs.contour[is_blocked]] = start[is_blocked]
-        rough = ~is_fine & np.isnan(obstacles[arcs.contour])
-        arcs = divided(samples, _refreshed(samples, arcs.where(rough), span[rough] / 2))
+        is_clear = np.isnan(obstacles[arcs.contour])
+        arcs = divided(samples, _refreshed(samples, arcs.where(is_clear), span[is_clear] / 2))
     return joined(*done), obstacles
 
 

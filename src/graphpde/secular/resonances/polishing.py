@@ -8,7 +8,7 @@ from graphpde.arrays import Complexes, Floats, Ints, Mask
 from graphpde.secular.resonances.boxes import Boxes, Zeros
 from graphpde.secular.resonances.samples import EPSILON, Logarithm, Samples
 
-MOST_TOGETHER = 4  # zeros of one box that are polished at once
+MOST_TOGETHER = 3  # zeros of one box that are polished at once
 _SECANT_STEPS, _NEWTON_STEPS = 10, 8
 
 

@@ -16,7 +16,7 @@ Logarithm = Callable[[Complexes, bool], Complexes]
 EPSILON = float(np.finfo(float).eps)
 _NARROW_STEP, _WIDE_STEP = 1e-5 * np.sqrt(2), 1e-4 * np.sqrt(2)  # as shares of an arc
 _SLOPE_ERROR = 0.1  # times one over the arc's length
-_FINE = 1e-9  # arcs shorter than this, relative to s, go straight to double-double
+_FINE = 1e-11  # arcs shorter than this, relative to s, go straight to double-double
 _SAMPLE = np.dtype(
     [("s", complex), ("log", complex), ("slope", complex), ("step", float), ("wide", bool)],
     align=True,

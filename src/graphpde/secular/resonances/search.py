@@ -14,7 +14,10 @@ from graphpde.secular.resonances.clusters import as_multiple, mean_and_spread
 from graphpde.secular.resonances.contours import (
     BEND,
     counts,
+    cut_up,
     divided,
+    is_followed,
+    joined,
     power_sums,
     rectangles,
     resolved,
@@ -24,11 +27,13 @@ from graphpde.secular.resonances.samples import Logarithm, Samples
 
 _RESOLUTION = 4e-13  # the radius of a box that is not divided, relative to |s|
 _SMALL = 1e-9  # from this radius a multiple zero can be recognised, even if formulas blur f
+_LONGEST = 10  # an upright arc, in spacings
+_NEIGHBOURS = 4
 _HUDDLED = 0.04  # zeros whose spread is below this share of their box's radius
 _ZOOM = 300  # the most that a box shrinks by at once
 _WORST = 1e-4  # a cluster known less well than this, relative to |s|, is no answer
-# Each attempt's share of the margin, its strictness, and whether it is all in double-double.
-_ATTEMPTS = (1.0, 1, False), (0.7, 2, False), (0.45, 2, True)
+# Each attempt's share of the margin, its bend and longest arc, and whether it is in double-double.
+_ATTEMPTS = (1.0, BEND, _LONGEST, False), (0.7, BEND / 2, 0.7, False), (0.45, BEND / 2, 0.7, True)
 
 
 class Blocked(SolverError):
@@ -51,13 +56,13 @@ def zeros_in(
     Along an upright line, f goes through no cycle shorter than `spacing`.
     """
     failure: Exception
-    for share, strictness, wide in _ATTEMPTS:
-        samples, bend = Samples(logarithm, wide), BEND / strictness
+    for share, bend, longest, wide in _ATTEMPTS:
+        samples = Samples(logarithm, wide)
         try:
             window = enclose(
                 samples, lower - share * margin[0], upper + share * margin[1], spacing, bend
             )
-            return _search(samples, window, spacing, bend)
+            return _search(samples, window, longest * spacing, bend)
         except (Blocked, Miscount) as error:
             failure = error
     if isinstance(failure, Blocked):
@@ -71,9 +76,18 @@ def zeros_in(
 def enclose(
     samples: Samples, lower: complex, upper: complex, spacing: float, bend: float = BEND
 ) -> Boxes:
-    """The rectangle as one box. Nothing else checks its count, so each arc must pass twice."""
+    """The rectangle as one box. Nothing else checks its count, so it gets more care than a cut.
+
+    A row of zeros beside a long arc could pass unseen, but not beside its neighbours too. So near
+    any arc that fails, all are made shorter than the spacing. And every arc must pass twice.
+    """
     corners = np.array([lower]), np.array([upper])
-    arcs, obstacle = resolved(samples, rectangles(samples, *corners, 1.2 * spacing), 1, 2 * bend)
+    longest = np.clip((upper - lower).imag / (4 * _NEIGHBOURS), 1.2 * spacing, _LONGEST * spacing)
+    arcs = rectangles(samples, *corners, longest)
+    is_rough = ~is_followed(samples, arcs, bend / 2)
+    is_near = np.any([np.roll(is_rough, n) for n in range(-_NEIGHBOURS, _NEIGHBOURS + 1)], axis=0)
+    arcs = joined(arcs.where(~is_near), cut_up(samples, arcs.where(is_near), 1.2 * spacing))
+    arcs, obstacle = resolved(samples, arcs, 1, 2 * bend)
     if np.isnan(obstacle[0]):
         arcs, obstacle = resolved(samples, divided(samples, arcs), 1, bend)
     if not np.isnan(obstacle[0]):
@@ -82,12 +96,13 @@ def enclose(
     return Boxes(*corners, count, 0 * count, arcs)
 
 
-def _search(samples: Samples, boxes: Boxes, spacing: float, bend: float) -> Zeros:
+def _search(samples: Samples, boxes: Boxes, longest: float, bend: float) -> Zeros:
     if boxes.count[0] < 0:
         raise Miscount
-    boxes, longest = boxes.where(boxes.count > 0), 0.7 * spacing
+    boxes = boxes.where(boxes.count > 0)
     found = [Zeros(np.empty(0, complex), np.empty(0, np.int64), np.empty(0), np.empty(0))]
     while len(boxes):
+        boxes = _thinned(samples, boxes, longest, bend)
         sums = power_sums(samples, boxes.arcs, boxes.centre, boxes.radius, MOST_TOGETHER)
         mean, spread = mean_and_spread(samples, boxes, sums)
         is_huddled = (spread < _HUDDLED * boxes.radius) & (boxes.depth(mean) > 0)
@@ -113,6 +128,15 @@ def _search(samples: Samples, boxes: Boxes, spacing: float, bend: float) -> Zero
             smaller += split(samples, boxes.where(is_open), longest, bend)
         boxes = smaller
     return Zeros(*map(np.concatenate, zip(*found, strict=True)))
+
+
+def _thinned(samples: Samples, boxes: Boxes, longest: float, bend: float) -> Boxes:
+    """Cut the boxes that are crowded and wide, so that all are ready to be polished at once."""
+    while True:
+        is_crowded = (boxes.count > MOST_TOGETHER) & (boxes.attempts == 0)
+        if not (is_crowded := is_crowded & (boxes.radius > longest / _LONGEST)).any():
+            return boxes
+        boxes = boxes.where(~is_crowded) + split(samples, boxes.where(is_crowded), longest, bend)
 
 
 def _multiple(samples: Samples, boxes: Boxes, mean: Complexes, is_last: Mask) -> tuple[Zeros, Mask]:

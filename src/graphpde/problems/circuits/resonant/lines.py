@@ -68,7 +68,7 @@ class UnforcedLines:
     def _tapped(self) -> LineSolver:
         """Every line cut in two and driven there, since a mode may vanish at all the vertices."""
         graph, count = self.wiring.graph, len(self.lengths)
-        taps, line = len(graph.vertices) + np.arange(count), np.tile(np.arange(count), 2)
+        taps = len(graph.vertices) + np.arange(count)
         # The second part is the smaller, so that the two add up to the length exactly.
         first = self.lengths * np.random.default_rng(0).uniform(0.55, 0.75, count)
         halves = numbered_graph(
@@ -77,13 +77,13 @@ class UnforcedLines:
             np.append(first, self.lengths - first),
             np.pad(graph.dirichlet, (0, count)),
         )
-
-        def lines(s: Complexes) -> Lines:
-            series, parallel, shunts = self.wiring.lines(s)
-            return Lines(series.of(line), parallel.of(line), shunts)
-
         driven = np.flatnonzero(~halves.dirichlet)
-        return LineSolver(Wiring(halves, self.wiring.shunted, driven, lines))
+        return LineSolver(Wiring(halves, self.wiring.shunted, driven, self._halves))
+
+    def _halves(self, s: Complexes) -> Lines:
+        series, parallel, shunts = self.wiring.lines(s)
+        line = np.tile(np.arange(len(self.lengths)), 2)
+        return Lines(series.of(line), parallel.of(line), shunts)
 
     def _restore_leads(self, s: Complexes, ends: Complexes) -> None:
         """Give the leads their lengths back: along one, j = y u and u = e^(−Z y x)."""

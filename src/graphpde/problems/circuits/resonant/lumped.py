@@ -8,7 +8,7 @@ gives det(K/Z + M Y + shunts), and as with lines a fine mesh loses no digits on 
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from scipy import sparse
@@ -136,18 +136,17 @@ class UnforcedMesh:
         is_held = np.append(
             np.pad(graph.dirichlet, (0, self.forms.size - len(graph.vertices))), True
         )
-        row = row + (strength < 0) * 2 * len(self._kinds[0])
-        none = np.zeros(len(row), complex)
-
-        def lines(s: Complexes) -> Lines:
-            given = self.wiring.lines(s)
-            table = self._impedances(given, s)
-            series = Immittance(none, none, row, np.ascontiguousarray(np.vstack([table, -table])))
-            parallel = Immittance(none, none, 0 * row, np.zeros((1, len(s)), complex))
-            return Lines(series, parallel, given.shunts)
-
+        lines = partial(self._lines, row + (strength < 0) * 2 * len(self._kinds[0]))
         elements = numbered_graph(tail, head, 1 / abs(strength), is_held)
         return LineSolver(Wiring(elements, self.wiring.shunted, np.flatnonzero(~is_held), lines))
+
+    def _lines(self, row: Ints, s: Complexes) -> Lines:
+        """The elements, by their rows in a table of the impedances and then their negatives."""
+        given, none = self.wiring.lines(s), np.zeros(len(row), complex)
+        table = self._impedances(given, s)
+        series = Immittance(none, none, row, np.ascontiguousarray(np.vstack([table, -table])))
+        parallel = Immittance(none, none, np.zeros_like(row), np.zeros((1, len(s)), complex))
+        return Lines(series, parallel, given.shunts)
 
 
 def _by_edge(form: Form, from_nodes: sparse.csr_array) -> tuple[sparse.csr_array, Ints, Ints]:

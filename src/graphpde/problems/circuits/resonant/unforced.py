@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 from typing import Protocol
 
 import numpy as np
@@ -56,14 +57,12 @@ def regular(wiring: Wiring, s: Complexes) -> Wiring:
         return wiring
     typical = np.median(abs(z[:, ~is_short]).min(axis=0)) if not is_short.all() else 1.0
     resistance = is_short * _SHORT * typical / graph.lengths
+    return replace(wiring, lines=partial(_with_resistance, wiring, resistance))
 
-    def lines(s: Complexes) -> Lines:
-        found = wiring.lines(s)
-        return found._replace(
-            series=found.series._replace(constant=found.series.constant + resistance)
-        )
 
-    return replace(wiring, lines=lines)
+def _with_resistance(wiring: Wiring, resistance: Floats, s: Complexes) -> Lines:
+    series, parallel, shunts = wiring.lines(s)
+    return Lines(series._replace(constant=series.constant + resistance), parallel, shunts)
 
 
 def numbered_graph(source: Ints, target: Ints, lengths: Floats, is_held: Mask) -> MetricGraph:
