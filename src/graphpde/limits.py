@@ -30,6 +30,7 @@ CELLS = Limit(4_000_000, "cells")  # about 6 GB
 PIECES = Limit(2_000_000, "pieces of edges")  # about 3 GB
 RESPONSE = Limit(125_000_000, "complex values in a response")  # 2 GB
 RESONANCES = Limit(1_000_000, "resonances")
+CONTOUR = Limit(4_000_000, "points on contours")
 CASES = Limit(1_000_000, "cases")
 FORMULA = Limit(10_000, "characters")
 STUDY_BYTES = Limit(20_000_000, "bytes in a study file")

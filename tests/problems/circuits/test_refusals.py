@@ -155,3 +155,25 @@ def test_a_touchstone_file_that_would_be_misread_is_not_written(name, omega, cau
     with pytest.raises(gp.InputError, match=cause):
         gp.scattering(LINE, omega, ports={"leaves": 1}).to_touchstone(tmp_path / name)
     assert not list(tmp_path.iterdir())
+
+
+def test_a_frequency_too_small_for_floats_is_refused():
+    line = gp.MetricGraph.from_edges([("a", "b", 1.0)])
+    u = gp.response(line, 1e-100, inflow={"a": 1}).at("b")
+    assert abs(u * 1e-100j - 1) < 1e-14
+    with pytest.raises(gp.InputError, match="at least 1e-100 in size, not 1e-300"):
+        gp.response(line, [1, 1e-300], inflow={"a": 1})
+
+
+def test_a_bound_state_is_followed_as_it_grows_or_refused_by_name():
+    """For σ = −2 on a long line, a step of inflow there gives u = e^(2t)."""
+    line = gp.MetricGraph.from_edges([("a", "b", 10.0)])
+    w = gp.transient(
+        line.with_conditions({"b": -2.0}), [1, 3], inflow={"b": 1}, probes=["b"], tol=1e-5
+    )
+    assert abs(w.at("b") - np.exp([2, 6])).max() < 1e-5 * np.exp(6)
+    for sigma in -1e3, -1e15:
+        with pytest.raises(gp.InputError, match="at 'b' holds a bound state"):
+            gp.transient(line.with_conditions({"b": sigma}), [1, 3], inflow={"a": 1})
+    with pytest.raises(gp.InputError, match="vertex 'b' has a delta condition"):
+        gp.Circuit(line.with_conditions({"b": -2.0}), resistance=1)

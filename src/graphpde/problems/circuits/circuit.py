@@ -95,7 +95,8 @@ class Circuit:
                     f"the {name} of edge {edge!r} is not finite at {frequency_name(s[at])}"
                 )
             tables.append(table[constant.row[first]])
-        return Immittance(*constants, row, np.ascontiguousarray(tables[0] + s * tables[1]))
+        table = np.vstack([np.zeros(len(s), complex), tables[0] + s * tables[1]])
+        return Immittance(*constants, row + 1, np.ascontiguousarray(table))
 
     @cached_property
     def _rows(self) -> dict[str, tuple[Ints, Ints]]:

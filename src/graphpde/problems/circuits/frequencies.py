@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike
 from graphpde.arrays import Floats
 from graphpde.checks import real_numbers
 from graphpde.errors import InputError
+from graphpde.secular.driven.lines import VANISHING
 
 
 def both_frequencies(
@@ -22,4 +23,9 @@ def both_frequencies(
         )
     if (wrong := ~np.isfinite(values)).any():
         raise InputError(f"{name} must be finite, not {values[wrong.argmax()]}")
+    if (tiny := (values != 0) & (abs(values) < VANISHING)).any():
+        raise InputError(
+            f"{name} must be 0, for the steady state, or at least {VANISHING:g} in size, "
+            f"not {values[tiny.argmax()]:g}: the lines' admittances would leave the range of floats"
+        )
     return (2 * np.pi * values, values) if omega is None else (values, values / (2 * np.pi))

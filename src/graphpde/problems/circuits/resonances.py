@@ -156,21 +156,8 @@ def resonances(
     """
     circuit, window = as_circuit(circuit), checked_window(omega_range, decay)
     network = driven_network(circuit, method)
-    _check_size(expected_count(circuit, window.low, window.high), "by Weyl's estimate")
     unforced = _unforced(network, window)
-    lines, found = network.solver.wiring.lines, []
-    parts = window.parts(lines, unforced.lengths)
-    spacings = [part.spacing(lines, unforced.lengths) for part in parts]
-    if min(spacings) < _CLOSEST * window.high:
-        raise InputError(
-            f"near ω = {window.high:g} resonances are about {min(spacings):.2g} apart, too close "
-            "to tell from each other in double precision: lower omega_range"
-        )
-    margin = _margin(circuit, window, min(spacings))
-    for part, spacing in zip(parts, spacings, strict=True):
-        found.append(_search(unforced, part, margin, spacing))
-        _check_size(sum(zeros.multiplicity.sum() for zeros in found), "so far")
-    zeros = Zeros(*map(np.concatenate, zip(*found, strict=True)))
+    zeros = _zeros(network, unforced, window)
 
     # Formulas and meshes are evaluated in double precision, which blurs Re s as much as Im s.
     is_rounded = isinstance(unforced, UnforcedMesh) or network.solver.wiring.has_formulas
@@ -202,6 +189,22 @@ def _unforced(network: DrivenNetwork, window: Window) -> Unforced:
     if isinstance(network.solver, MeshSolver):
         return UnforcedMesh(wiring, network.solver.forms)
     return UnforcedLines.of(wiring, s)
+
+
+def _zeros(network: DrivenNetwork, unforced: Unforced, window: Window) -> Zeros:
+    lines, lengths = network.solver.wiring.lines, unforced.lengths
+    margin = _margin(network.circuit, window, spacing := window.spacing(lines, lengths))
+    _check_size(expected_count(network.circuit, window.low, window.high), "by Weyl's estimate")
+    if spacing < _CLOSEST * window.high:
+        raise InputError(
+            f"near ω = {window.high:g} resonances are about {spacing:.2g} apart, too close to "
+            "tell from each other in double precision: lower omega_range"
+        )
+    found, count = [], 0
+    for part in window.parts(lines, lengths):
+        found.append(_search(unforced, part, margin, part.spacing(lines, lengths)))
+        _check_size(count := count + found[-1].multiplicity.sum(), "so far")
+    return Zeros(*map(np.concatenate, zip(*found, strict=True)))
 
 
 def _margin(circuit: Circuit, window: Window, spacing: float) -> float:

@@ -22,7 +22,8 @@ ZERO, INFINITE = 1e-250, 1e280  # stand for a Z or a Y that is 0, and for a shun
 class Immittance(NamedTuple):
     """Impedances or admittances at some s: item i has constant[i] + slope[i] s + table[row[i]].
 
-    Items share the rows of the table, so plain constants cost no memory for each s.
+    Items share the rows of the table, so plain constants cost no memory for each s. A table of one
+    row is zero.
     """
 
     constant: Complexes

@@ -8,6 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from graphpde import limits
 from graphpde.arrays import Complexes, Ints, Mask
 
 # Takes s, and whether to work in double-double. Gives log f up to whole turns.
@@ -38,6 +39,7 @@ class Samples:
         rows = np.arange(self._size, self._size + len(s))
         self._size += len(s)
         if self._size > len(self._table):
+            limits.CONTOUR.check(self._size, f"counting resonances near ω = {s[0].imag:.6g}")
             self._table = np.resize(self._table, 2 * self._size)
         self["s"][rows] = s
         wide = wide | (abs(arc) < _FINE * abs(s)) | self.always_wide

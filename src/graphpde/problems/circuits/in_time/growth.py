@@ -15,6 +15,7 @@ from graphpde.errors import InputError
 from graphpde.graph.places import Place
 from graphpde.problems.circuits.in_time.elements import Character
 from graphpde.problems.circuits.network import DrivenNetwork, driven_network
+from graphpde.secular.driven.lines import pi_network
 from graphpde.stepping.laplace.bromwich import Line
 from graphpde.stepping.laplace.poles import fast_poles
 
@@ -26,6 +27,7 @@ def growth_rate(network: DrivenNetwork, character: Character, end: float) -> flo
     """A rate a little above the real part of every pole, or 0 if none is far above 0."""
     if not (places := _active_places(network, character)):
         return 0.0
+    _check_bound_states(network, end)
     tester = driven_network(network.circuit, None, places, network.fixed, places)
     low = high = 0.0
     if not _is_causal(tester, Line.until(end, 1e-8).refined(2**15)):
@@ -51,6 +53,22 @@ def growth_rate(network: DrivenNetwork, character: Character, end: float) -> flo
             "earlier times"
         )
     return high / end
+
+
+def _check_bound_states(network: DrivenNetwork, end: float) -> None:
+    """Refuse a σ < 0 whose bound state is too fast to follow, and perhaps for any line to notice.
+
+    Where the nodal matrix is negative on its diagonal at a real s, a pole lies further right.
+    """
+    wiring = network.solver.wiring
+    graph, (z, y, shunts) = wiring.graph, wiring.elements(np.array([_MOST / end + 0j]))
+    ends = np.append(graph.source, graph.target)
+    diagonal = shunts + wiring.at_vertices(ends, np.tile(np.add(*pi_network(z, y)), 2))
+    if len(deep := np.flatnonzero((graph.delta < 0) & (diagonal[0].real < 0))):
+        raise InputError(
+            f"σ = {graph.delta[deep[0]]:g} at {graph.vertices[deep[0]]!r} holds a bound state, "
+            f"which grows too fast to be followed up to t = {end:g}: ask for earlier times"
+        )
 
 
 def _active_places(network: DrivenNetwork, character: Character) -> list[Place]:
