@@ -117,3 +117,14 @@ def test_time_zero_alone_takes_no_step():
     found = integrate(on_chain(chain(X), 1, 0), BUMP, X, np.zeros(1), 1e-8)
     assert found.steps == 0
     np.testing.assert_array_equal([found.u[0], found.v[0]], [BUMP, X])
+
+
+@pytest.mark.parametrize(("second", "volt"), [(1e-9, 1e12), (1e9, 1e-12)])
+def test_the_units_of_time_and_of_u_change_nothing(second, volt):
+    def solve(second, volt):
+        equation = on_chain(chain(X), second**2, second, lambda t, u: volt * np.sin(u / volt))
+        return march(equation, volt * BUMP, 0 * X, second * TIMES, 1e-8)
+
+    plain, scaled = solve(1, 1), solve(second, volt)
+    assert abs(scaled.steps - plain.steps) <= 1
+    np.testing.assert_allclose(scaled.u / volt, plain.u, rtol=0, atol=2e-8)

@@ -99,7 +99,7 @@ def _initial_state(equation: Equation, u: Complexes, v: Complexes | None) -> Sta
     """Complex if anything in the equation is."""
     points, zero = equation.points, np.zeros(1)
     values = points.sample(u[:, None]) + sampled(points.offset, zero)
-    parts = [values, v, sampled(equation.load, zero)]
+    parts: list[Complexes | float] = [values, 0.0 if v is None else v, sampled(equation.load, zero)]
     if points.force:
         parts.append(points.force(0.0, values[:, 0]))
     kind = float if equation.is_real and not any(map(np.iscomplexobj, parts)) else complex
@@ -109,5 +109,6 @@ def _initial_state(equation: Equation, u: Complexes, v: Complexes | None) -> Sta
 
 
 def _keep(kept: Complexes, part: slice, state: State) -> None:
-    for rows, columns in zip(kept, (state.u, state.v), strict=False):
-        rows[part] = np.transpose(columns)
+    kept[0, part] = state.u.T
+    if state.v is not None:
+        kept[1, part] = state.v.T

@@ -36,7 +36,8 @@ class Radau:
     @cached_property
     def series(self) -> Floats:
         """Gives the polynomial's Legendre coefficients."""
-        return np.linalg.inv(_legendre(np.append(0, self.nodes), self.stages))[:, 1:].T
+        inverse = np.linalg.inv(_legendre(np.append(0, self.nodes), self.stages))
+        return np.asarray(inverse[:, 1:].T, float)
 
     def values(self, at: Floats) -> Floats:
         """Gives the changes at these shares of the step."""
@@ -83,4 +84,4 @@ class Radau:
 
 
 def _legendre(at: Floats, degree: int) -> Floats:
-    return legendre.legvander(2 * at - 1, degree)
+    return np.asarray(legendre.legvander(2 * at - 1, degree), float)

@@ -102,7 +102,7 @@ class Step:
         equation, derivative = self.equation, self.scheme.derivative / self.dt
         u, rates = self.start.u + self.changes, self.changes @ derivative
         motion = equation.beta * rates
-        if equation.alpha:
+        if self.start.v is not None:
             motion += (rates - self.start.v) @ (equation.alpha * derivative)
         if equation.gamma:
             motion += equation.gamma * u
@@ -110,6 +110,7 @@ class Step:
 
     @cached_property
     def _velocity_changes(self) -> Complexes:
+        assert self.start.v is not None
         return self.changes @ (self.scheme.derivative / self.dt) - self.start.v
 
     def at(self, shares: Floats) -> State:
