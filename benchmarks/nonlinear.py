@@ -138,7 +138,7 @@ def report() -> str:
         ours(build, 1e-2, np.zeros(1, int), np.zeros(1))  # compiles the kernels
     rows = [
         against_scipy("Soliton", soliton, 1e-3, h=0.015, tol=1e-3),
-        against_scipy("Soliton", soliton, 1e-4, h=0.0053, tol=1e-4),
+        against_scipy("Soliton", soliton, 1e-4, h=0.005, tol=1e-4),
         against_scipy("Front", front, 1e-5, h=0.013, tol=3e-5),
         against_scipy("Front", front, 1e-6, h=0.004, tol=3e-6),
     ]
