@@ -66,6 +66,8 @@ $defs:
     type: object
     required: [graph, problem]
     properties:
+      title: {$ref: "#/$defs/prose"}
+      description: {$ref: "#/$defs/prose"}
       graph: {$ref: "#/$defs/text"}
       problem:
         $ref: "#/$defs/word"
@@ -136,6 +138,7 @@ $defs:
   length: {$ref: "#/$defs/number"}
   word: {type: [string, array], minItems: 1, items: {type: string}}
   text: {type: [string, number, array], minItems: 1, items: {$ref: "#/$defs/scalar"}}
+  prose: {type: [string, number, "null"]}
   flag: {type: [boolean, string, array], minItems: 1, items: {type: [boolean, string]}}
   split: {$ref: "#/$defs/flag"}
   times: {$ref: "#/$defs/numbers"}

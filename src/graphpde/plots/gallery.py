@@ -15,6 +15,11 @@ class Picture:
     files: list[str]
     size: list[int]
 
+    @property
+    def viewer(self) -> str | None:
+        """Of a graph's drawing, the page on which to point at it."""
+        return next((file for file in self.files if file.endswith(".html")), None)
+
 
 @dataclass(frozen=True)
 class Table:

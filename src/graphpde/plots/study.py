@@ -92,7 +92,11 @@ def _save(drawn: Sheet | Film, folder: Path, stem: str) -> tuple[list[str], list
     figure.savefig(folder / f"{stem}.png", dpi=DPI)
     figure.set_layout_engine(None)  # the layout is done, and is the slow part
     figure.savefig(folder / f"{stem}.pdf", dpi=2 * DPI, metadata={"CreationDate": None})
-    return [f"{stem}.png", f"{stem}.pdf"], figure.get_size_inches().tolist()
+    files = [f"{stem}.png", f"{stem}.pdf"]
+    if drawn.viewer is not None:
+        files.append(f"{stem}.html")
+        (folder / files[-1]).write_bytes(drawn.viewer)
+    return files, figure.get_size_inches().tolist()
 
 
 def _size(graph: MetricGraph, swept: bool) -> str:

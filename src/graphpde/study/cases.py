@@ -104,12 +104,14 @@ class Block:
 
 @dataclass(frozen=True)
 class Study:
-    """`settings` are the study and its graphs as they were written."""
+    """`settings` are the study and its graphs as they were written, but for the page's words."""
 
     name: str
     problem: str
     settings: Mapping[str, Any]
     blocks: tuple[Block, ...]
+    title: str = ""
+    description: str = ""
 
     @property
     def kind(self) -> Problem:

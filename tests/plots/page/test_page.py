@@ -54,17 +54,17 @@ def test_a_study_shows_its_pictures_offline_with_its_tables_and_versions(browse,
     report = StudyReport(name, {"modes": 2}, collected.summary, gallery, ["summary.csv"])
     seen = browse(
         [report],
-        """all("nav a")[0].click();
+        """all("#overview a")[0].click();
         return {
-            loaded: all("img").map((image) => image.naturalWidth > 0),
-            links: all("main a").map((link) => decodeURIComponent(link.href)),
+            loaded: all("#overview img, .picture img").map((image) => image.naturalWidth > 0),
+            links: all("main a:not(#overview a)").map((link) => decodeURIComponent(link.href)),
             target: texts(":target h2"),
             overflow: document.documentElement.scrollWidth > innerWidth,
             header: texts(".table th"),
             text: document.body.innerText,
         }""",
     )
-    assert seen["loaded"] == [True] * 3
+    assert seen["loaded"] == [True] * 4
     files = [folder.parent / "summary.csv", *folder.iterdir()]
     assert set(seen["links"]) == {f"file://{file}" for file in files}
     assert (seen["target"], seen["overflow"]) == ([name], False)
@@ -114,11 +114,12 @@ def test_markup_in_any_name_stays_text(browse):
     )
     cases = summary(40, MARKUP, MARKUP).rename(columns={"stem": MARKUP})
     seen = browse(
-        [StudyReport(MARKUP, {MARKUP: [MARKUP]}, cases, gallery, [MARKUP])],
+        [StudyReport(MARKUP, {MARKUP: [MARKUP]}, cases, gallery, [MARKUP], None, *[MARKUP] * 2)],
         """return [document.title, document.images.length,
-            ["h2", "h4", ".about li", ".groups th", ".listing td"].map((one) => texts(one)[0])]""",
+            ["section + section h2", "h4", ".about li", ".groups th", ".listing td", ".line b",
+                ".brief", ".trouble", ".description"].map((one) => texts(one)[0])]""",
     )
-    assert seen == ["graphpde results", 1, [MARKUP] * 5]
+    assert seen == ["graphpde results", 2, [MARKUP] * 9]
 
 
 def test_the_page_refers_to_nothing_outside_its_folder_and_needs_no_script_for_a_few_cases(

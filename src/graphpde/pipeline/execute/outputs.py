@@ -6,7 +6,7 @@ import traceback
 import warnings
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
@@ -25,6 +25,9 @@ from graphpde.pipeline.store.folder import (
     tables_file,
     write_atomically,
 )
+
+if TYPE_CHECKING:
+    from graphpde.study import Study
 
 _GALLERY = "gallery.json"
 _Columns = dict[str, tuple[str, list[Any]]]  # by name, the type and the cells
@@ -94,12 +97,13 @@ def _plot(out: Path, job: Job, names: list[tuple[str, str]], drafts: Path) -> bo
     return complete
 
 
-def _page(out: Path, job: Job, settings: dict[str, Any], drafts: Path) -> bool:
+def _page(out: Path, job: Job, studies: list["Study"], drafts: Path) -> bool:
     from graphpde.plots.gallery import Gallery
     from graphpde.plots.page.html import StudyReport, write_page
 
     reports = []
-    for name in settings:
+    for study in studies:
+        name = study.name
         gallery = (out / output_of("plot", name) / _GALLERY).read_text(encoding="utf-8")
         written = manifests.files_of(out, f"collect/{name}")
         files = [file.partition("/")[2] for file in written if not is_hidden(file)]
@@ -107,7 +111,9 @@ def _page(out: Path, job: Job, settings: dict[str, Any], drafts: Path) -> bool:
         reports.append(
             StudyReport(
                 name=name,
-                settings=settings[name],
+                title=study.title,
+                description=study.description,
+                settings=study.settings,
                 gallery=Gallery.from_json(gallery),
                 files=files,
                 **_tables(out, name),

@@ -86,12 +86,13 @@ class Planner:
     def add_page(self) -> None:
         """The page, which needs every study."""
         self.add_studies(self._studies)
-        settings = {name: study.settings for name, study in self._studies.items()}
-        plots = [self.plan.jobs[f"plot/{name}"] for name in settings]
-        inputs = tuple(output_of("plot", name) for name in settings)
-        fingerprint = sources.digest([(plot.name, plot.fingerprint) for plot in plots])
+        studies = [replace(study, blocks=()) for study in self._studies.values()]  # without cases
+        plots = [self.plan.jobs[f"plot/{name}"] for name in self._studies]
+        inputs = tuple(output_of("plot", name) for name in self._studies)
+        prose = [(study.title, study.description) for study in studies]
+        fingerprint = sources.digest([(plot.name, plot.fingerprint) for plot in plots], prose)
         page = Job("page", "all", inputs, resources_for(Cost(30)), fingerprint)
-        self._add_output(page, settings, plots, [PAGE])
+        self._add_output(page, studies, plots, [PAGE])
 
     def tidy_folder(self) -> None:
         """Delete the results of older code, the files of removed studies, and earlier runs."""

@@ -22,11 +22,12 @@ MOST_POINTS = 4_000
 
 @dataclass(frozen=True)
 class Sheet:
-    """A finished figure, with the end of its file's name."""
+    """A finished figure, with the end of its file's name, and perhaps a `viewer`'s page of it."""
 
     name: str
     caption: str
     figure: Figure
+    viewer: bytes | None = None
 
 
 def panel_grid(

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from graphpde import limits
 from graphpde.arrays import Ints
 from graphpde.plots.draw import film
 from graphpde.plots.draw.canvas import Sheet, evenly
@@ -20,6 +21,7 @@ from graphpde.plots.draw.routes import Routes
 from graphpde.plots.figures import fields
 from graphpde.plots.figures.places import marks_of
 from graphpde.plots.figures.selection import GraphResults, Sweep, best
+from graphpde.plots.page.viewer import viewer_page
 from graphpde.plots.wording import settings_text
 
 MOST_PANELS = 6
@@ -30,12 +32,15 @@ def drawing(results: GraphResults) -> list[Sheet]:
         return []
     sweep = results.sweeps[0]
     figure, (ax,) = map_grid(results.routes, 1)
-    draw_graph(ax, results.routes, marks_of(results.graph, sweep.at(dict.fromkeys(sweep.keys, 0))))
+    marks = marks_of(results.graph, sweep.at(dict.fromkeys(sweep.keys, 0)))
+    draw_graph(ax, results.routes, marks)
     swept = settings_text({key: sweep[key].tolist()[0] for key in sweep.graph_keys})
     caption = f"The graph at {swept}." if swept else "The graph."
     if len(results.graph.edges) <= NAMED_EDGES:
         caption += " Vertex names are bold, edge names lie on the edges, and arrows point along x."
-    return [Sheet("graph", caption, figure)]
+    fits = len(results.graph.edges) <= limits.VIEWED_EDGES.most
+    viewer = viewer_page(results.name, results.routes, marks) if fits else None
+    return [Sheet("graph", caption, figure, viewer)]
 
 
 def mode_shapes(results: GraphResults) -> list[Sheet]:

@@ -10,10 +10,10 @@ from typing import Any
 import pandas as pd
 
 from graphpde import __version__
-from graphpde.plots.gallery import Gallery, Table
+from graphpde.plots.gallery import Gallery, Picture, Table
 from graphpde.plots.page.rendering import render
 from graphpde.plots.page.tables import frame_table
-from graphpde.plots.wording import case_text
+from graphpde.plots.wording import case_text, method_name
 from graphpde.study.results import swept_keys
 
 PAGE_ROWS = 15
@@ -33,6 +33,8 @@ class StudyReport:
     gallery: Gallery
     files: Sequence[str]
     ensemble: pd.DataFrame | None = None
+    title: str = ""
+    description: str = ""
 
     @property
     def failed(self) -> int:
@@ -41,6 +43,29 @@ class StudyReport:
     @property
     def warned(self) -> int:
         return len(self._with_messages("ok"))
+
+    @property
+    def thumbnail(self) -> Picture | None:
+        """The first still figure against a swept key, or else of any result, or else the graph."""
+        stills = [one for one in self.gallery.pictures if not one.files[0].endswith(".gif")]
+        results = [one for one in stills if not one.viewer]
+        sweeps = [one for one in results if "-vs-" in one.files[0].removeprefix(one.graph)]
+        return next(iter([*sweeps, *results, *stills]), None)
+
+    @property
+    def subject(self) -> str:
+        """Such as "poisson on pumpkin; FD, DG"."""
+        problems = self.settings.get("study", {}).get("problem", "cases")
+        problems = problems if isinstance(problems, list) else [problems]
+        graphs = self.summary["graph"].unique().tolist()
+        methods = [method_name(method) for method in self.summary["method"].unique()]
+        return f"{_listed(problems)} on {_listed(graphs)}; {_listed(methods)}"
+
+    @property
+    def trouble(self) -> str:
+        """The commonest message of the gravest kind, if there is any."""
+        failures, warnings = ([one[0] for one in self.messages(s)] for s in ("failed", "ok"))
+        return next(iter([*failures, *self.gallery.faults, *warnings]), "")
 
     def listings(self) -> list[Table]:
         """The tables that may be long, so that the page shows them a part at a time."""
@@ -75,8 +100,18 @@ def write_page(path: Path, studies: Sequence[StudyReport]) -> None:
     """Links are relative to the folder that holds the studies' folders."""
     versions = {"graphpde": __version__, "Python": platform.python_version()}
     versions |= {package: version(package) for package in PACKAGES}
-    values = {"studies": studies, "versions": versions, "page_rows": PAGE_ROWS, "outline": outline}
-    path.write_bytes(render("page.html", **values))
+    overview = sorted(
+        studies, key=lambda one: (not one.failed, not one.gallery.faults, not one.warned)
+    )
+    page = render(
+        "page.html",
+        studies=studies,
+        overview=overview,
+        versions=versions,
+        page_rows=PAGE_ROWS,
+        outline=outline,
+    )
+    path.write_bytes(page)
 
 
 def outline(settings: Mapping[str, Any], indent: str = "") -> str:

@@ -15,7 +15,7 @@ from graphpde.study.language.document import Document, Location, as_typed, read_
 from graphpde.study.language.graphs import GraphFamily
 from graphpde.study.language.scope import Scope
 from graphpde.study.language.sweeps import Axis, each_of
-from graphpde.study.language.templates import BlockTemplate, templates_of
+from graphpde.study.language.templates import PROSE, BlockTemplate, templates_of
 from graphpde.study.language.values import read_value
 from graphpde.study.problems import PROBLEMS
 
@@ -64,14 +64,17 @@ def _graphs_of(
 
 def _study(name: str, templates: list[BlockTemplate], content: Any) -> Study:
     problem = templates[0].problem
+    written = content["studies"][name]
     settings = {
-        "study": content["studies"][name],
+        "study": {key: value for key, value in written.items() if key not in PROSE},
         "graphs": {
             template.graph.name: content["graphs"][template.graph.name] for template in templates
         },
     }
     kind = PROBLEMS[problem.values[0]].family if isinstance(problem, Axis) else problem
-    return Study(name, kind, settings, tuple(template.expand() for template in templates))
+    blocks = tuple(template.expand() for template in templates)
+    prose = {key: (written.get(key) or "").strip() for key in PROSE}
+    return Study(name, kind, settings, blocks, **prose)
 
 
 def _check_folder_names(names: Iterable[str], neighbours: Iterable[str], place: Location) -> None:

@@ -37,7 +37,8 @@ from graphpde.study.language.sweeps import (
 from graphpde.study.language.values import read_section, read_value
 from graphpde.study.problems import PROBLEMS
 
-_STRUCTURE = ("graph", "problem", "parameters", "methods")
+PROSE = ("title", "description")  # for the results page, so no case depends on them
+_STRUCTURE = ("graph", "problem", "parameters", "methods", *PROSE)
 
 
 @dataclass(frozen=True, eq=False)

@@ -69,3 +69,16 @@ function paginate(listing, rows) {
 for (const data of document.querySelectorAll(".listing script")) {
   paginate(data.parentElement, JSON.parse(data.textContent));
 }
+
+// A graph's viewer is a page of its own, which is loaded only once it is about to be seen.
+function addViewers(entries, observer) {
+  for (const { target } of entries.filter((entry) => entry.isIntersecting)) {
+    const { page, title } = target.dataset;
+    const frame = document.createElement("iframe");
+    target.append(Object.assign(frame, { src: page, title, allow: "clipboard-write *" }));
+    observer.unobserve(target);
+  }
+}
+
+const nearSight = new IntersectionObserver(addViewers, { rootMargin: "200px" });
+for (const place of document.querySelectorAll(".viewer")) nearSight.observe(place);
