@@ -146,7 +146,7 @@ def _tangents(
     chunk, potential = range(first, min(first + CHUNK, len(pieces.row))), np.nan
     root = eigenvalue
     for n in chunk:
-        if item(pieces.row, n) < 0:
+        if item(pieces.row, n) < 0 and high >= item(pieces.potential, n):
             if item(pieces.potential, n) != potential:
                 potential = item(pieces.potential, n)
                 root, _ = local_wavenumber(eigenvalue, potential)
