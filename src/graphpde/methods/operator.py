@@ -7,19 +7,19 @@ that at its target.
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from numbers import Real
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from graphpde.arrays import Floats
+from graphpde.arrays import Floats, Ints
 from graphpde.errors import InputError
 from graphpde.functions.interpolant import Interpolant, interpolate
 from graphpde.functions.mesh import Mesh
 from graphpde.functions.panels import DEGREE, Sampler
-from graphpde.functions.profile import Profile, ProfileLike, as_profile
+from graphpde.functions.profile import Profile, ProfileLike
 from graphpde.graph import MetricGraph
 from graphpde.graph.entries import in_order, labelled
 from graphpde.numerals import is_real
@@ -98,16 +98,22 @@ class Operator:
 def _potential(graph: MetricGraph, given: ProfileLike) -> Interpolant:
     """Plain numbers need no sampling, which would take longer than their spectrum."""
     by_edge = None if isinstance(given, Profile) else labelled(given, _POTENTIAL)
-    if not all(
-        isinstance(item, Real) for item in ([given] if by_edge is None else by_edge.values())
-    ):
+    kinds = {type(given)} if by_edge is None else set(map(type, by_edge.values()))
+    if not all(issubclass(kind, Real) for kind in kinds):
         return interpolate(graph, given, _POTENTIAL)
-    edges = len(graph.edges)
+    edges, numbers = len(graph.edges), given if by_edge is None else by_edge
+    values = in_order(numbers, _POTENTIAL, graph.edges, graph.edge_index, "edges").tolist()
+    constants = np.array([value or 0 for value in values], float)
+    profile = Profile(partial(_constant, constants), np.flatnonzero(constants))
+    sample = Sampler(graph, _POTENTIAL, profile, np.zeros(edges))
     panels, series = Mesh.uniform(graph, np.ones(edges, np.int64)), np.zeros((edges, DEGREE + 1))
-    sample = Sampler(graph, _POTENTIAL, as_profile(graph, given, _POTENTIAL), np.zeros(edges))
     series[:, :1] = sample(panels.edge, graph.lengths[:, None] / 2)
-    size = panels.integrate(abs(series[:, 0]))
+    size = panels.integrate(abs(constants))
     return Interpolant(sample, panels, series, size, np.zeros(graph.components))
+
+
+def _constant(constants: Floats, edge: Ints, _: Floats) -> Floats:
+    return constants[edge]
 
 
 def _phases(graph: MetricGraph, given: Any) -> Floats:
