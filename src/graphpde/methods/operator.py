@@ -108,7 +108,7 @@ def _potential(graph: MetricGraph, given: ProfileLike) -> Interpolant:
     sample = Sampler(graph, _POTENTIAL, profile, np.zeros(edges))
     panels, series = Mesh.uniform(graph, np.ones(edges, np.int64)), np.zeros((edges, DEGREE + 1))
     series[:, :1] = sample(panels.edge, graph.lengths[:, None] / 2)
-    size = panels.integrate(abs(constants))
+    size = panels.integrate(np.abs(constants))
     return Interpolant(sample, panels, series, size, np.zeros(graph.components))
 
 

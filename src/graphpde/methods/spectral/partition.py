@@ -33,13 +33,15 @@ def partition(graph: MetricGraph, potential: Interpolant | None, magnetic: Float
         :, 1:
     ].any():
         return Pieces.whole(graph, constants, magnetic)
-    finished, tails = [], series_tail(potential.series) * panels.width
+    finished: list[tuple[Ints, Floats, Floats, Floats]] = []
+    tails = series_tail(potential.series) * panels.width
     while len(edge):
         first, last = panels.locate(edge, left)[0], panels.locate(edge, np.nextafter(right, 0))[0]
         series, fits = _fit(potential, tails, edge, left, right, first, last)
         times = (right - left) / graph.speed[edge]
         sizes = abs(series[:, 1:]).sum(axis=1) * times**2
-        needed = sum(len(part[0]) for part in finished) + np.cbrt(1 + sizes[fits]).sum()
+        needed = np.cbrt(1 + sizes[fits]).sum()
+        needed += float(sum(len(part[0]) for part in finished))
         worst = f"on edge {graph.edges[edge[sizes.argmax()]]!r} from x = {left[sizes.argmax()]:.6g}"
         cause = f"{potential.name} is too steep or too rough {worst}"
         limits.PIECES.check(max(needed, len(edge)), cause)

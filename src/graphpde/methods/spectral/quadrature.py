@@ -29,7 +29,8 @@ def expanded_by_quadrature(modes: OperatorModes, data: Sequence[Interpolant]) ->
     values = np.array([(part @ legendre(places, POINTS - 1).T).ravel() for part in series])
 
     count, kept = len(modes.k), {}
-    amplitudes, squares = np.zeros((len(data), count), modes.dtype), np.zeros(len(data))
+    amplitudes: np.ndarray = np.zeros((len(data), count), modes.dtype)
+    squares = np.zeros(len(data))
     for part in batches(len(x), count):
         shapes = modes.values(edge[part], x[part])
         amplitudes += ((values[:, part] * volumes[part]) @ shapes.T).conj()

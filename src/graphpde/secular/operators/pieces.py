@@ -41,7 +41,7 @@ class Pieces:
 
     @cached_property
     def varies(self) -> Mask:
-        return self.potential[:, 1:].any(axis=1)
+        return self.spread > 0
 
     @cached_property
     def spread(self) -> Floats:
