@@ -57,13 +57,23 @@ def card(browser):
 def test_pointing_tells_names_lengths_and_columns(browser, show):
     pixel = show(replace(TEE, aliases={"joint": "tee"}))
     browser.mouse("Moved", pixel("main@150"))
-    ends = {"length": "600", "here": "x = 150", "from": "tee", "to": "load"}
+    ends = {"length": "600", "here": "x = 150", "runs": "tee → load"}
     assert card(browser) == ["edge main", ends | {"speed": "2", "material": "iron", "bore": "0.25"}]
     browser.mouse("Moved", np.add(pixel("tee"), 3).tolist())
     rows = {"also named": "joint", "edges": "feed, main, spur", "x": "10", "y": "0", "height": "2"}
     assert card(browser) == ["vertex tee", rows]
     browser.mouse("Moved", (100, 200))
     assert card(browser) is None
+
+
+def test_many_columns_hide_neither_the_point_nor_their_last_row(browser, show):
+    columns = {f"column {number}": ["some text"] * 3 for number in range(24)}
+    x, y = show(replace(TEE, edge_data=columns), width=700, height=450)("spur@l/2")
+    browser.mouse("Moved", (x, y))
+    box, last = browser.run("""return [byId("card"), all("dd").at(-1)]
+        .map((one) => one.getBoundingClientRect())""")
+    assert not box["left"] < x < box["right"]
+    assert last["bottom"] < box["bottom"] < 450
 
 
 def test_a_click_copies_its_point_of_a_loop_or_a_parallel_edge_without_coordinates(browser, show):
@@ -107,7 +117,7 @@ def test_markup_in_any_name_stays_text(browser, show):
     pixel = show(graph, {"probe": [locate(graph, MARKUP)]}, title=MARKUP)
     browser.click(pixel(f"{MARKUP}@0.5"))
     name, rows = card(browser)
-    assert (name, rows[MARKUP], rows["from"]) == (f"edge {MARKUP}", MARKUP, MARKUP)
+    assert (name, rows[MARKUP], rows["runs"]) == (f"edge {MARKUP}", MARKUP, f"{MARKUP} → b")
     browser.press("/", *"img")
     seen = browser.run('return [document.images.length, document.title, texts("#found span")]')
     assert seen == [0, MARKUP, [MARKUP] * 2]

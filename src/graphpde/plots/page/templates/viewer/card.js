@@ -23,8 +23,7 @@ function facts(network, target, x) {
     rows.push(
       ["length", String(Number(edges.lengths[edge].toPrecision(10)))],
       ["here", `x = ${x}`],
-      ["from", vertices.names[edges.source[edge]]],
-      ["to", vertices.names[edges.target[edge]]],
+      ["runs", `${vertices.names[edges.source[edge]]} → ${vertices.names[edges.target[edge]]}`],
     );
   } else {
     rows.push(
@@ -47,9 +46,13 @@ function showCard(card, network, target, x, view) {
   card.replaceChildren(element("h2", element("small", isVertex ? "vertex " : "edge "), name), list);
   card.hidden = false;
   const pixel = view.toPixel(network.point(target));
+  // Where it fits neither above nor below, it is narrowed so as not to hide the point.
+  const widest = (axis, room) => Math.max(pixel[axis], room - pixel[axis]) - 24;
+  card.style.maxWidth = "";
+  if (card.offsetHeight > widest(1, view.height)) card.style.maxWidth = `${widest(0, view.width)}px`;
   const sizes = [[card.offsetWidth, view.width], [card.offsetHeight, view.height]];
   const [left, top] = sizes.map(([size, room], axis) => {
-    const fitsAfter = pixel[axis] + 24 + size < room;
+    const fitsAfter = pixel[axis] + 24 + size <= room + 1;
     return Math.round(clamp(fitsAfter ? pixel[axis] + 16 : pixel[axis] - 16 - size, 8, room - size - 8));
   });
   card.style.transform = `translate(${left}px, ${top}px)`;
