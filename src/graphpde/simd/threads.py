@@ -43,8 +43,7 @@ def pieces(items: int, cost: float, size: float | None = None, worth: float = 2e
 
 def in_threads(function: Callable[[Item], Value], items: Sequence[Item]) -> list[Value]:
     """The function of each item. An error or Ctrl-C cancels the items not yet begun."""
-    threads = thread_count()
-    if threads == 1 or len(items) < 2:
+    if len(items) < 2 or (threads := thread_count()) == 1:
         return list(map(function, items))
     return list(_pool(os.getpid(), threads).map(function, items))
 

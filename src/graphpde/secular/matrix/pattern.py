@@ -95,7 +95,7 @@ def _group(parent: Ints, later: Ints, first: Ints) -> int:
         # A vertex of a tree stays alone, since elimination has a fast path for it.
         chained = vertex > 0 and parent[vertex - 1] == vertex and later[vertex - 1] > 1
         zeros += width * (later[vertex] + 1 - later[vertex - 1])
-        if not chained or width == PANEL_WIDTH or 4 * zeros > (width + 1) * (later[vertex] + 1):
+        if not chained or width == PANEL_WIDTH or 12 * zeros > (width + 1) * (later[vertex] + 1):
             first[panels] = vertex
             panels, width, zeros = panels + 1, 0, 0
         width += 1

@@ -10,7 +10,8 @@ import numpy as np
 
 from graphpde.arrays import Floats, Ints, ragged_range
 from graphpde.errors import SolverError
-from graphpde.secular.wavenumbers.samples import SAMPLE, Sampler
+from graphpde.secular.wavenumbers.samples import SAMPLE, Sampler, joined
+from graphpde.simd.compiler import kernel
 from graphpde.simd.registers import WIDTH
 
 SAME = 1e-13  # wavenumbers within this relative distance count as one multiple wavenumber
@@ -31,11 +32,12 @@ def octaves(count: Sampler, wanted: range) -> np.ndarray:
         k = np.ldexp(base, top - len(samples) - np.arange(WIDTH)[::-1])
         if k[0] < 1e-100 * base:
             raise SolverError(f"mode {wanted.start} is too near k = 0 to be told from a zero mode")
-        samples = np.concatenate([count(k), samples])
+        samples = joined([count(k), samples], SAMPLE)
     if samples["count"][0] < counter.zero_modes or samples["count"][-1] < wanted.stop:
         raise SolverError("the count of modes contradicts Weyl's bounds")
     counts = np.maximum.accumulate(samples["count"])
-    return holding(between(samples[:-1], samples[1:], counts[:-1], counts[1:]), wanted)
+    brackets = between(samples[:-1], samples[1:], counts[:-1], counts[1:])
+    return brackets.compress(np.diff(counts.clip(wanted.start, wanted.stop)) > 0)
 
 
 def between(low: np.ndarray, high: np.ndarray, first: Ints, stop: Ints) -> np.ndarray:
@@ -44,27 +46,36 @@ def between(low: np.ndarray, high: np.ndarray, first: Ints, stop: Ints) -> np.nd
     return brackets
 
 
-def holding(brackets: np.ndarray, wanted: range) -> np.ndarray:
-    """The brackets that hold a wanted mode."""
-    first, stop = brackets["first"], brackets["stop"]
-    return brackets.compress(np.maximum(first, wanted.start) < np.minimum(stop, wanted.stop))
-
-
 def divided(brackets: np.ndarray, cuts: Ints, samples: np.ndarray, wanted: range) -> np.ndarray:
     """The parts of ascending brackets, each cut at its number of `cuts` of the ascending samples.
 
     A count that rounding has put out of order is moved into order, so that each mode goes to just
     one part. Whoever finishes a bracket checks it afresh.
     """
-    owner = np.repeat(np.arange(len(brackets)), cuts)
-    counts = samples["count"].clip(brackets["first"][owner], brackets["stop"][owner])
-    counts = np.maximum.accumulate(counts)
-    parts = brackets.repeat(cuts + 1)
-    left = np.arange(len(samples)) + owner
-    parts["high"].put(left, samples)
-    parts["low"].put(left + 1, samples)
-    parts["stop"][left] = parts["first"][left + 1] = counts
-    return holding(parts, wanted)
+    parts = np.empty(len(brackets) + len(samples), BRACKET)
+    return parts[: _divide(brackets, cuts, samples, wanted.start, wanted.stop, parts)]
+
+
+@kernel
+def _divide(
+    brackets: np.ndarray, cuts: Ints, samples: np.ndarray, start: int, stop: int, parts: np.ndarray
+) -> int:
+    """Store the parts that hold a mode from `start` to before `stop`, and return their number."""
+    kept = taken = 0
+    for n in range(len(brackets)):
+        bracket = brackets[n]
+        low, first = bracket.low, bracket.first
+        for cut in range(cuts[n] + 1):
+            high, last = bracket.high, bracket.stop
+            if cut < cuts[n]:
+                high, last = samples[taken], min(max(samples[taken].count, first), last)
+                taken += 1
+            if max(first, start) < min(last, stop):
+                part = parts[kept]
+                part.low, part.high, part.first, part.stop = low, high, first, last
+                kept += 1
+            low, first = high, last
+    return kept
 
 
 def evenly_divided(count: Sampler, brackets: np.ndarray, parts: Ints, wanted: range) -> np.ndarray:
@@ -88,7 +99,7 @@ def isolated(count: Sampler, brackets: np.ndarray, wanted: range) -> tuple[np.nd
             break
         parts = np.minimum(modes[crowded], WIDTH)
         brackets = evenly_divided(count, brackets.compress(crowded), parts, wanted)
-    return np.concatenate(singles), np.concatenate(clusters)
+    return joined(singles, BRACKET), joined(clusters, BRACKET)
 
 
 def resolution(k: Floats, longest: float) -> Floats:

@@ -3,6 +3,7 @@
 The search knows no graph. Its k is any positive variable that grows with the eigenvalue.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -54,13 +55,15 @@ class Sampler:
     progress: Progress = silent
 
     def __call__(self, k: Floats, wide: bool = False) -> np.ndarray:
-        samples = np.empty(len(k), SAMPLE)
-
-        def work(batches: slice) -> None:
-            piece = slice(batches.start * WIDTH, batches.stop * WIDTH)
-            samples[piece] = self.counter(k[piece], wide)
-            self.progress(len(k[piece]))
+        def work(batches: slice) -> np.ndarray:
+            samples = self.counter(k[batches.start * WIDTH : batches.stop * WIDTH], wide)
+            self.progress(len(samples))
+            return samples
 
         cost = WIDTH * self.counter.operations * (WIDE_COST if wide else 1)
-        in_threads(work, pieces(-(-len(k) // WIDTH), cost))
-        return samples
+        return joined(in_threads(work, pieces(-(-len(k) // WIDTH), cost)), SAMPLE)
+
+
+def joined(records: Sequence[np.ndarray], dtype: np.dtype) -> np.ndarray:
+    """Contiguous arrays end to end, as bytes: NumPy would copy their records field by field."""
+    return np.frombuffer(bytearray().join(part.view(np.uint8).data for part in records), dtype)
