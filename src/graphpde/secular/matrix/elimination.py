@@ -175,9 +175,10 @@ def _eliminate(
         store(workspace.values, start + j * width + j, 1.0 / pivot)
         store(workspace.pivots, j, pivot)
 
-    j = width
+    # Four sums in double-double would not fit in the registers.
+    j, blocked = width, workspace.series.ndim == 2 and width > 1
     while j < height - 1:
-        columns = 4 if workspace.series.ndim == 2 and width > 1 and j + 4 < height else 1
+        columns = 4 if blocked and j + 4 < height else 1
         for n in range(columns):
             _take_factors(workspace, start, width, j + n, width, n * PANEL_WIDTH)
             place = _place(pattern, top + j + n)
@@ -208,20 +209,17 @@ def _update_four(
     place_a, place_b = _place(pattern, top + j), _place(pattern, top + j + 1)
     place_c, place_d = _place(pattern, top + j + 2), _place(pattern, top + j + 3)
     for i in range(j + 4, height):
-        slot_a, slot_b = _slot(pattern, place_a, i), _slot(pattern, place_b, i)
-        slot_c, slot_d = _slot(pattern, place_c, i), _slot(pattern, place_d, i)
-        a, b = load(workspace.values, slot_a), load(workspace.values, slot_b)
-        c, d = load(workspace.values, slot_c), load(workspace.values, slot_d)
+        a = b = c = d = like(0.0, load(workspace.values, start))
         for p in range(width):
             link = load(workspace.values, start + i * width + p)
             a = fma(link, load(workspace.factors, p), a)
             b = fma(link, load(workspace.factors, p + PANEL_WIDTH), b)
             c = fma(link, load(workspace.factors, p + 2 * PANEL_WIDTH), c)
             d = fma(link, load(workspace.factors, p + 3 * PANEL_WIDTH), d)
-        store(workspace.values, slot_a, a)
-        store(workspace.values, slot_b, b)
-        store(workspace.values, slot_c, c)
-        store(workspace.values, slot_d, d)
+        add(workspace.values, _slot(pattern, place_a, i), a)
+        add(workspace.values, _slot(pattern, place_b, i), b)
+        add(workspace.values, _slot(pattern, place_c, i), c)
+        add(workspace.values, _slot(pattern, place_d, i), d)
 
 
 @inlined

@@ -56,7 +56,9 @@ def _dissection(n: int, u: Ints, v: Ints) -> Ints:
     import pymetis
 
     starts, neighbours = _adjacency(n, np.concatenate([u, v]), np.concatenate([v, u]))
-    _, place = pymetis.nested_dissection(pymetis.CSRAdjacency(starts, neighbours))
+    # Twice the usual imbalance of the parts allows shorter cuts, such as a lattice's diagonals.
+    options = pymetis.Options(ufactor=400)
+    _, place = pymetis.nested_dissection(pymetis.CSRAdjacency(starts, neighbours), options=options)
     return np.array(place, np.int64)
 
 

@@ -14,12 +14,11 @@ the bound. A mode that fails any check is left to `proof`.
 import numpy as np
 
 from graphpde.arrays import Floats, Mask
-from graphpde.secular.wavenumbers.proof import SINGLE_WIDTH
+from graphpde.secular.wavenumbers.proof import SINGLE_WIDTH, STRAIGHT, straight_reach
 from graphpde.secular.wavenumbers.samples import Sampler
 
 # Relative to k: where the sample is aimed, and how near a pole would cloud even double-double.
 _OFFSET, _NEAREST = 1.2e-14, 4e-15
-_STRAIGHT = 1e-4  # f is a line to this accuracy, over this part of the way to any other mode
 _ATTEMPTS = 2  # the first mends an estimate that rounding has spoilt
 
 
@@ -39,12 +38,12 @@ def confirmed(
         samples = count(at, wide=True)
         passed = samples["count"] - brackets["first"]
         step = np.exp2((samples["level"] - slopes[waiting]).clip(max=np.log2(at)))
-        straight = _STRAIGHT * np.minimum(at - brackets["low"]["k"], brackets["high"]["k"] - at)
+        straight = straight_reach(brackets, at)
         near = ((passed == 0) | (passed == 1)) & (step < straight)
         k[waiting[near]] = (at + (1 - 2 * passed) * step)[near]
 
         bound = distance_bound(brackets, samples)
-        agreed = near & (_NEAREST * at < step) & (step <= bound * (1 + _STRAIGHT))
+        agreed = near & (_NEAREST * at < step) & (step <= bound * (1 + STRAIGHT))
         proved[waiting] = agreed & (bound < np.minimum(SINGLE_WIDTH * at, straight))
         badly_aimed = abs(k[waiting] / at - 1 - _OFFSET) > _OFFSET / 2
         waiting = waiting[near & badly_aimed & ~proved[waiting]]

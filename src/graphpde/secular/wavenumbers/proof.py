@@ -14,14 +14,25 @@ from graphpde.secular.wavenumbers.brackets import between, divided
 from graphpde.secular.wavenumbers.samples import Sampler
 
 SINGLE_WIDTH, CLUSTER_WIDTH = 9e-14, 2e-15
+STRAIGHT = 1e-4  # of the way to the nearest place where another mode may be
 _WIDENINGS = 1e-11, 1e-9, 1e-7, 1e-5, 1e-3, 0.1, 0.9
 
 
-def proven(count: Sampler, bounds: Floats, first: Ints, stop: Ints, wanted: range) -> Floats:
-    """The k of the wanted modes, given that first ≤ q < stop lie in or near each row of bounds."""
-    order = np.argsort(first)
-    brackets = _enclosed(count, bounds[order], first[order], stop[order])
-    k, single_width = np.full(len(wanted), np.nan), SINGLE_WIDTH
+def proven(count: Sampler, brackets: np.ndarray, guesses: Floats, wanted: range) -> Floats:
+    """The k of the wanted modes in these brackets, and NaN for the others.
+
+    Each bracket has a guess at its one mode, or NaN if it is a tight cluster.
+    """
+    k, order = np.full(len(wanted), np.nan), np.argsort(brackets["first"])
+    if not len(brackets):
+        return k
+    brackets, guesses = brackets.take(order), guesses[order]
+    ends = np.column_stack([brackets["low"]["k"], brackets["high"]["k"]])
+    bounds = np.where(np.isnan(guesses)[:, None], ends, guesses[:, None])
+    # A close neighbour would bend the interpolation.
+    lone = straight_reach(brackets, guesses) > SINGLE_WIDTH * guesses
+    single_width = np.where(lone, SINGLE_WIDTH, CLUSTER_WIDTH)
+    brackets = _enclosed(count, bounds, brackets["first"], brackets["stop"])
     while True:
         low, high = brackets["low"]["k"], brackets["high"]["k"]
         width, held = 1 - low / high, brackets["high"]["count"] - brackets["low"]["count"]
@@ -30,20 +41,23 @@ def proven(count: Sampler, bounds: Floats, first: Ints, stop: Ints, wanted: rang
         rise = (brackets["high"]["level"] - brackets["low"]["level"]) / np.maximum(held, 1)
         root = low + (high - low) / (1 + np.exp2(rise.clip(-200, 200)))
 
-        # A close neighbour would bend the interpolation away from the estimate in the middle.
-        foreseen = (held == 1) & (abs(root - (low + high) / 2) < high * CLUSTER_WIDTH / 4)
-        done = width <= np.where(foreseen, single_width, CLUSTER_WIDTH)
+        done = width <= np.where(held == 1, single_width, CLUSTER_WIDTH)
         starts = brackets["first"][done].clip(min=wanted.start) - wanted.start
         sizes = brackets["stop"][done].clip(max=wanted.stop) - wanted.start - starts
         k[runs(starts, sizes)] = root[done].repeat(sizes)
         if done.all():
             return k
 
-        single_width = CLUSTER_WIDTH  # only the first brackets lie about an estimate
+        single_width = np.array(CLUSTER_WIDTH)
         margin = high * np.maximum(width**1.5, CLUSTER_WIDTH / 3)
         cuts = np.sort([root - margin, root + margin, (low + high) / 2], axis=0).clip(low, high)
         samples = count(cuts.T[~done].ravel(), wide=True)
         brackets = divided(brackets.compress(~done), np.full((~done).sum(), 3), samples, wanted)
+
+
+def straight_reach(brackets: np.ndarray, k: Floats) -> Floats:
+    """How far from k, in a bracket of one mode, f is a line to a part in 1 / STRAIGHT."""
+    return STRAIGHT * np.minimum(k - brackets["low"]["k"], brackets["high"]["k"] - k)
 
 
 def _enclosed(count: Sampler, bounds: Floats, first: Ints, stop: Ints) -> np.ndarray:

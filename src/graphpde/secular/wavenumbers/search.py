@@ -9,12 +9,12 @@ import numpy as np
 from graphpde import limits
 from graphpde.arrays import Floats, Ints
 from graphpde.errors import SolverError
-from graphpde.secular.wavenumbers.brackets import SAME, isolated, octaves
+from graphpde.secular.wavenumbers.brackets import BRACKET, SAME, isolated, octaves
 from graphpde.secular.wavenumbers.grid import gridded
 from graphpde.secular.wavenumbers.newton import confirmed
 from graphpde.secular.wavenumbers.proof import proven
 from graphpde.secular.wavenumbers.roots import estimates
-from graphpde.secular.wavenumbers.samples import AnyCounter, Sampler
+from graphpde.secular.wavenumbers.samples import AnyCounter, Sampler, joined
 from graphpde.simd.threads import in_threads, pieces, progress
 
 Counting = TypeVar("Counting", bound=AnyCounter)
@@ -93,18 +93,7 @@ class Solver(Generic[Counting]):
         unknown = np.isnan(guesses)
         guesses[unknown], slopes[unknown] = estimates(count, singles.compress(unknown))
         guesses, proved = confirmed(count, singles, guesses, slopes)
-        k = _pinned(count, singles.compress(~proved), guesses[~proved], clusters, modes)
+        rest = joined([singles.compress(~proved), clusters], BRACKET)
+        k = proven(count, rest, np.append(guesses[~proved], np.full(len(clusters), np.nan)), modes)
         k[singles["first"][proved] - modes.start] = guesses[proved]
         return k
-
-
-def _pinned(
-    count: Sampler, singles: np.ndarray, guesses: Floats, clusters: np.ndarray, modes: range
-) -> Floats:
-    """The wavenumbers in these brackets, each between two counts, and NaN for the other modes."""
-    if not len(singles) + len(clusters):
-        return np.full(len(modes), np.nan)
-    lows = np.concatenate([guesses, clusters["low"]["k"]])
-    highs = np.concatenate([guesses, clusters["high"]["k"]])
-    first, stop = (np.concatenate([singles[end], clusters[end]]) for end in ("first", "stop"))
-    return proven(count, np.column_stack([lows, highs]), first, stop, modes)
