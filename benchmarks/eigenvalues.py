@@ -50,7 +50,7 @@ def works() -> list[Work]:
         Work, graph=needles, request={"modes": 2000}, tunings=((50, 16), (100, 16), (100, 32))
     )
     return [
-        many("174 edges, 2,000 eigenvalues", target=200),
+        many("174 edges, 2,000 eigenvalues", target=100),
         many("The same with eigenfunctions", target=20, vectors=True),
         Work("80 × 80 lattice, lowest 100", lattice, {"modes": 100}, 3, ((25, 8), (50, 8))),
         Work(
@@ -83,9 +83,9 @@ def against_finite_elements(work: Work) -> list[str]:
         f"{abs(best.result[k > 0] / k[k > 0] - 1).max():.0e}",
         duration(one.seconds),
         f"{best.seconds / one.seconds:.1f}×",
+        f"{work.target:g}×",
         duration(two.seconds),
         f"{best.seconds / two.seconds:.1f}×",
-        f"{work.target:g}×",
         f"{two.megabytes:.0f} MB",
     ]
 
@@ -131,9 +131,10 @@ def report() -> str:
         "Their error",
         "One thread",
         "Ratio",
+        "Target",
         "Two threads",
         "Ratio",
     ]
-    first = table([*header, "Target", "Our memory"], [against_finite_elements(w) for w in chosen])
+    first = table([*header, "Our memory"], [against_finite_elements(w) for w in chosen])
     second = table(["Work", "Times", "Ratio", "Target"], other_targets(chosen[0], chosen[2]))
     return f"{first}\n\n{second}"

@@ -8,6 +8,7 @@ import subprocess
 import sys
 import termios
 from pathlib import Path
+from types import SimpleNamespace
 
 import mpmath
 import numba
@@ -17,10 +18,17 @@ from numpy.testing import assert_allclose, assert_array_equal
 from rounding import rounding
 
 import graphpde as gp
-from graphpde.secular.matrix.phases import half_turns, sinusoids, wide_batches
+from graphpde.secular.matrix.phases import (
+    WIDE_TANGENT,
+    half_tangent,
+    half_turns,
+    sinusoids,
+    wide_batches,
+)
 from graphpde.secular.wavenumbers import counting
 from graphpde.secular.wavenumbers.counting import Counter
 from graphpde.simd import compiler
+from graphpde.simd.memory import load, storage, store
 
 GRAPHS = {
     "narrow panels": gp.tree(5).with_conditions({3: "dirichlet", 7: 2.5}),
@@ -65,6 +73,20 @@ def test_sinusoids_keep_every_digit_at_huge_phases():
     assert_allclose(values, expected, atol=rounding(), rtol=0)
 
 
+@mpmath.workdps(50)
+def test_the_tangent_for_counts_is_that_of_a_phase_within_a_fiftieth_of_a_rounding():
+    def tangents(rests, table, out):
+        for batch in range(len(rests)):
+            above, below = half_tangent(load(rests, batch), table)
+            store(out, batch, above / below)
+
+    rests, out = storage(25, wide=True), storage(25, wide=True)
+    rests[:, 0] = np.append(np.linspace(-0.5, 0.5, 198), [1e-9, 1e-200]).reshape(25, 8)
+    numba.njit(tangents)(rests, WIDE_TANGENT, out)
+    for rest, high, low in zip(rests[:, 0].flat, out[:, 0].flat, out[:, 1].flat, strict=True):
+        assert abs(mpmath.atan(mpmath.mpf(high) + low) * 2 / mpmath.pi / rest - 1) < 4.4e-18
+
+
 def test_the_counting_kernel_multiplies_and_divides_in_vectors_only():
     count = Counter(gp.pumpkin())
     function = numba.njit(**compiler.OPTIONS)(counting.narrow_tallies.__wrapped__)
@@ -74,7 +96,7 @@ def test_the_counting_kernel_multiplies_and_divides_in_vectors_only():
     assert set(re.findall(r"fdiv (<8 x double>|double)", code)) == {"<8 x double>"}
 
 
-def test_compiled_code_is_cached_in_the_home_folder_when_the_package_cannot_hold_it(tmp_path):
+def test_compiled_code_is_kept_in_the_home_folder_if_need_be_until_its_sources_change(tmp_path):
     shutil.copytree(
         Path(gp.__file__).parent,
         tmp_path / "graphpde",
@@ -89,13 +111,27 @@ def test_compiled_code_is_cached_in_the_home_folder_when_the_package_cannot_hold
     program = "import numpy; from graphpde.secular.matrix.phases import half_turns; "
     program += "half_turns(*numpy.ones((2, 1)))"
     environment = {**os.environ, **settings, "NUMBA_CACHE_DIR": ""}
-    first, second = (
-        subprocess.check_output([sys.executable, "-c", program], env=environment, text=True)
-        for _ in range(2)
+
+    def run_after_editing(file):
+        with (tmp_path / "graphpde" / file).open("a") as source:
+            source.write("# edited\n")
+        return subprocess.check_output([sys.executable, "-c", program], env=environment, text=True)
+
+    saved = f"data saved to '{tmp_path / 'cache'}"
+    assert saved in run_after_editing("secular/matrix/phases.py")
+    unrelated = run_after_editing("secular/wavenumbers/roots.py")
+    assert "data loaded" in unrelated
+    assert "saved" not in unrelated
+    assert saved in run_after_editing("simd/complexes.py")  # imported by way of another module
+
+
+@pytest.mark.parametrize("names", ["links", "(\n    links,\n    phases,\n)"])
+def test_a_module_imported_by_name_is_part_of_the_caches_key(names, tmp_path, monkeypatch):
+    (file := tmp_path / "user.py").write_text(f"from graphpde.secular.matrix import {names}\n")
+    monkeypatch.setitem(sys.modules, "user", SimpleNamespace(__file__=file))
+    assert {"graphpde.secular.matrix.links", "graphpde.simd.lanes"} <= set(
+        compiler._sources("user")
     )
-    assert f"data saved to '{tmp_path / 'cache'}" in first
-    assert "data loaded" in second
-    assert "saved" not in second
 
 
 def test_a_long_solve_shows_progress_on_a_terminal_and_stops_at_ctrl_c():

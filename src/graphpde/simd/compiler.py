@@ -17,7 +17,7 @@ from llvmlite import binding
 
 # Kernels allocate nothing, so they need no reference counting (_nrt).
 OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False}
-_IMPORTED = re.compile(r"^from (graphpde\.[\w.]+) import", re.MULTILINE)
+_IMPORT = re.compile(r"^from (graphpde\.[\w.]+) import (\([^)]*|.*)", re.MULTILINE)
 
 
 def inlined(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -74,7 +74,8 @@ def _sources(module: str) -> dict[str, bytes]:
         file = getattr(sys.modules.get(name := waiting.pop()), "__file__", None)
         if file and name not in sources:
             sources[name] = Path(file).read_bytes()
-            waiting += _IMPORTED.findall(sources[name].decode())
+            for origin, names in _IMPORT.findall(sources[name].decode()):
+                waiting += [origin, *(f"{origin}.{word}" for word in re.findall(r"\w+", names))]
     return sources
 
 
