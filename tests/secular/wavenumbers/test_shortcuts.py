@@ -88,7 +88,7 @@ def test_no_sample_is_farther_from_its_mode_than_the_bound_says(graph):
     room = np.minimum(k - singles["low"]["k"], singles["high"]["k"] - k)
     clear = room > 1e-7 * k  # nearer than that, double precision may be blind
     at = (k + 1e-4 * room * np.resize([1, -1], len(k)))[clear]
-    bound = distance_bound(singles[clear], count(at, wide=True))
+    bound = distance_bound(count.counter, singles[clear], count(at, wide=True))
     assert len(bound) and (abs(at - k[clear]) < 1.01 * bound).all()
 
 

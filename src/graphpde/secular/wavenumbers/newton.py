@@ -15,7 +15,7 @@ import numpy as np
 
 from graphpde.arrays import Floats, Mask
 from graphpde.secular.wavenumbers.proof import SINGLE_WIDTH, STRAIGHT, straight_reach
-from graphpde.secular.wavenumbers.samples import Sampler
+from graphpde.secular.wavenumbers.samples import AnyCounter, Sampler
 
 # Relative to k: where the sample is aimed, and how near a pole would cloud even double-double.
 _OFFSET, _NEAREST = 1.2e-14, 4e-15
@@ -42,7 +42,7 @@ def confirmed(
         near = ((passed == 0) | (passed == 1)) & (step < straight)
         k[waiting[near]] = (at + (1 - 2 * passed) * step)[near]
 
-        bound = distance_bound(brackets, samples)
+        bound = distance_bound(count.counter, brackets, samples)
         agreed = near & (_NEAREST * at < step) & (step <= bound * (1 + STRAIGHT))
         proved[waiting] = agreed & (bound < np.minimum(SINGLE_WIDTH * at, straight))
         badly_aimed = abs(k[waiting] / at - 1 - _OFFSET) > _OFFSET / 2
@@ -50,11 +50,10 @@ def confirmed(
     return k, proved
 
 
-def distance_bound(brackets: np.ndarray, samples: np.ndarray) -> Floats:
+def distance_bound(counter: AnyCounter, brackets: np.ndarray, samples: np.ndarray) -> Floats:
     """The most that each sample is from its bracket's mode, if that is small beside the bracket."""
     low, high, k = brackets["low"], brackets["high"], samples["k"]
-    share = (high["k"] - k) / (high["k"] - low["k"])
+    below, above = -counter.distances(low["k"], k), counter.distances(high["k"], k)
     with np.errstate(all="ignore"):  # a sample outside its bracket has no bound
-        left = low["level"] - np.log2(k - low["k"])
-        right = high["level"] - np.log2(high["k"] - k)
-        return np.exp2(samples["level"] - right - share * (left - right))
+        left, right = low["level"] - np.log2(below), high["level"] - np.log2(above)
+        return np.exp2(samples["level"] - right - above / (below + above) * (left - right))
