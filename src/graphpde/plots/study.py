@@ -28,7 +28,7 @@ SCREEN_DPI = 78
 
 def figures_of(problem: str) -> list[Kind]:
     """The network itself, and the functions that the problem's declaration names."""
-    names = [name.split(".") for name in ("maps.drawing", *PROBLEMS[problem].figures)]
+    names = [name.rsplit(".", 1) for name in ("maps.drawing", *PROBLEMS[problem].figures)]
     return [getattr(import_module(f"{figures.__name__}.{file}"), name) for file, name in names]
 
 

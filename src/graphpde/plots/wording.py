@@ -27,6 +27,20 @@ def settings_text(settings: Mapping[str, object]) -> str:
     return ", ".join(f"{key} = {value_text(value)}" for key, value in settings.items())
 
 
+def level_title(mode: int, level: float, is_eigenvalue: bool) -> str:
+    symbol = r"\lambda" if is_eigenvalue else "k"
+    return f"mode {mode}, ${symbol}$ = {_signed(level, 6)}"
+
+
+def resonance_title(s: complex) -> str:
+    return rf"$\omega$ = {s.imag:.6g}, decay = {_signed(-s.real, 3)}"
+
+
+def _signed(value: float, digits: int) -> str:
+    """With a true minus sign, as on the axes."""
+    return f"{value:z.{digits}g}".replace("-", "−")
+
+
 def case_text(method: str, settings: Mapping[str, object]) -> str:
     """Such as "DG, h = 0.1, p = 3"."""
     return ", ".join(filter(None, [method_name(method), settings_text(settings)]))

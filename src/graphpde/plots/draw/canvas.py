@@ -72,6 +72,14 @@ def add_colour_bar(axes: Sequence[Axes], scale: ScalarMappable, label: str, valu
     bar.outline.set_visible(False)
 
 
+def add_guide(ax: Axes, height: float, name: str = "") -> None:
+    """A thin level line behind the curves, with its name beyond its right end."""
+    ax.axhline(height, color=style.MUTED, lw=0.6, linestyle="--" if name else "-", zorder=1)
+    if name:
+        place = ax.get_yaxis_transform()
+        ax.annotate(name, (1, height), (4, 0), place, "offset points", va="center")
+
+
 def add_legend(figure: Figure, axes: Sequence[Axes] = ()) -> None:
     """One legend for all the axes: below them if it is short, else beside. The figure grows."""
     pairs = (zip(*ax.get_legend_handles_labels(), strict=True) for ax in axes or figure.axes)

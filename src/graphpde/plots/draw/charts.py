@@ -52,6 +52,7 @@ class Panel:
     title: str = ""
     bottom: float | None = None  # where the vertical axis starts, if not at the lowest value
     tight: bool = False  # whether the axes end with the data, and not at a margin or a whole decade
+    guides: Mapping[str, float] = field(default_factory=dict)  # level lines, by their names
 
     def visible(self) -> Panel:
         """With NaN for the values that the axes cannot show, and no curve that has only those."""
@@ -221,6 +222,8 @@ def _draw_panel(ax: Axes, panel: Panel, looks: Mapping[Hashable, Look]) -> None:
         ax.locator_params("y", nbins=5, steps=[1, 2, 5, 10], min_n_ticks=3)
     for curve in panel.curves:
         _draw_curve(ax, panel, curve, looks[curve.case])
+    for name, height in panel.guides.items():
+        canvas.add_guide(ax, height, name)
     lowest_last = sorted(panel.curves, key=lambda curve: -np.nanmin(curve.y))
     guided = {(curve.slope, curve.x.min()): curve for curve in lowest_last if curve.slope}
     for (slope, _), curve in guided.items():

@@ -47,7 +47,9 @@ def write_gif(path: Path, frames: Iterator[Image.Image]) -> list[float]:
     return [pixels / DPI for pixels in first.size]
 
 
-def frames(routes: Routes, times: Floats, field: Evaluator, marks: Marks) -> Iterator[Image.Image]:
+def frames(
+    routes: Routes, times: Floats, field: Evaluator, label: str, marks: Marks
+) -> Iterator[Image.Image]:
     """The field has a row for each of the times. Of very many pieces, fewer frames are drawn."""
     pieces = Pieces.of(routes)
     shown = evenly(len(times), max(PIECES_IN_ALL_FRAMES // len(pieces.edge), 12))
@@ -56,7 +58,7 @@ def frames(routes: Routes, times: Floats, field: Evaluator, marks: Marks) -> Ite
     figure, (ax,) = map_grid(routes, 1)
     painting = Painting.on(ax, routes, pieces, style.history_scale(rows))
     draw_marks(ax, routes, marks)
-    add_colour_bar([ax], painting.scale, "$u$", rows)
+    add_colour_bar([ax], painting.scale, label, rows)
     title = ax.set_title(" ")
     figure.set_dpi(DPI)
     canvas = FigureCanvasAgg(figure)

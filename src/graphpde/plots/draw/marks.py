@@ -21,9 +21,11 @@ MOST_NAMED = 12
 SYMBOLS: dict[str, tuple[str, style.Colour, float]] = {
     "Dirichlet": ("s", style.DIRICHLET, 1),
     "delta": ("^", style.DELTA, 1),
+    "attractive": ("^", "white", 1.2),
     "shunt": ("v", style.SHUNT, 1.2),
     "fixed": ("s", style.DRIVEN, 1),
     "inflow": ("D", style.DRIVEN, 0.9),
+    "load": ("D", style.DRIVEN, 0.9),
     "source": ("D", style.DRIVEN, 0.9),
     "port": ("o", style.DRIVEN, 1.4),
     "probe": ("o", "none", 3),
@@ -35,6 +37,7 @@ def draw_marks(ax: Axes, routes: Routes, marks: Marks) -> None:
     points = {
         "Dirichlet": routes.vertices[graph.dirichlet],
         "delta": routes.vertices[graph.delta > 0],
+        "attractive": routes.vertices[graph.delta < 0],
         **{role: routes.points(places) for role, places in marks.items()},
     }
     largest = 42 if len(graph.edges) <= INTRICATE else 24
@@ -48,7 +51,7 @@ def draw_marks(ax: Axes, routes: Routes, marks: Marks) -> None:
 
 
 def driven(marks: Marks) -> list[Place]:
-    return [*marks.get("inflow", ()), *marks.get("fixed", ())]
+    return [*marks.get("inflow", ()), *marks.get("load", ()), *marks.get("fixed", ())]
 
 
 def named(routes: Routes, marks: Marks) -> list[Place]:

@@ -118,15 +118,15 @@ def draw_fields(
     routes: Routes,
     field: Evaluator,
     label: str,
-    wavenumber: float = 0,
+    radians: float = 0,
     marks: Marks = NO_MARKS,
     scale_of: Callable[[Floats], ScalarMappable] = style.colour_scale,
 ) -> None:
     """Each row of the field as colour on its own axes, with one colour bar for all.
 
-    The pieces are short enough for the `wavenumber`, until they are far shorter than a pixel.
+    The pieces are short enough for waves of so many `radians` over the whole graph, until they
+    are far shorter than a pixel.
     """
-    radians = wavenumber * routes.graph.travel_times.sum()
     pieces = Pieces.of(routes, int(np.clip(2 * radians, COLOUR_PIECES, VECTOR_PIECES)))
     rows = np.atleast_2d(field(pieces.edge, pieces.fraction))
     scale = scale_of(rows)

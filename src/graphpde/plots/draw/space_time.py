@@ -54,13 +54,13 @@ def along(walk: Walk, field: Evaluator) -> tuple[Floats, Floats]:
     return distance, field(*walk.at(distance))
 
 
-def draw_space_time(ax: Axes, walk: Walk, times: Floats, field: Evaluator) -> None:
+def draw_space_time(ax: Axes, walk: Walk, times: Floats, field: Evaluator, label: str) -> None:
     distance, rows = along(walk, field)
     scale = style.history_scale(rows)
     draw_plane(ax, distance, times, rows, scale)
     ax.set(xlabel=DISTANCE, ylabel="time $t$")
     name_vertices(ax, walk)
-    canvas.add_colour_bar([ax], scale, "$u$", rows)
+    canvas.add_colour_bar([ax], scale, label, rows)
 
 
 def draw_plane(ax: Axes, x: Floats, times: Floats, rows: Floats, scale: ScalarMappable) -> None:

@@ -15,7 +15,7 @@ Colour = Any
 
 INK, MUTED = "#262626", "#6e6e6e"
 _BLUE, _ORANGE, _GREEN, _RED, _PURPLE, *_ = sns.color_palette("colorblind")
-METHOD_COLOURS = {"exact": INK, "spectral": _GREEN, "fd": _RED, "dg": _BLUE}
+METHOD_COLOURS = {"exact": INK, "auto": _PURPLE, "spectral": _GREEN, "fd": _RED, "dg": _BLUE}
 DRIVEN, SHUNT = _GREEN, _PURPLE
 DIRICHLET, DELTA = _ORANGE, _PURPLE
 MARKERS = "os^vD<>p"
@@ -26,6 +26,7 @@ _COLOURS = ["#08306b", "#1f66ac", "#6aa9d4", "#cfcfcf", "#f09a5e", "#cf4028", "#
 SIGNED, NEGATIVE, POSITIVE = (
     sns.blend_palette(colours, as_cmap=True) for colours in (_COLOURS, _COLOURS[:4], _COLOURS[3:])
 )
+SWEPT = sns.color_palette("viridis", as_cmap=True)  # for the values of a swept key
 
 
 def theme() -> AbstractContextManager[None]:

@@ -12,7 +12,7 @@ from graphpde.plots.draw import canvas, style
 from graphpde.plots.draw.canvas import Sheet, evenly
 from graphpde.plots.draw.charts import Panel, chart
 from graphpde.plots.draw.space_time import MOST_ROWS, draw_plane
-from graphpde.plots.figures.fields import samples
+from graphpde.plots.figures import fields
 from graphpde.plots.figures.selection import GraphResults, Sweep
 
 MOST_EDGES = 6
@@ -40,13 +40,13 @@ def errors(results: GraphResults) -> list[Sheet]:
 
 
 def few_times(case: Sweep) -> Sheet:
-    edge, x, values = samples(case, "solution")
-    times, edges = case.telling_times(MOST_TIMES), _liveliest(edge, values)
-    figure, axes = _edge_panels(case, edges, "$u$")
+    edge, x, values = fields.history(case)
+    times, edges = case.telling_times(MOST_TIMES), liveliest(edge, values)
+    figure, axes = edge_panels(case, edges, fields.history_label(case))
     for ax, one in zip(axes, edges, strict=True):
         draw_times(ax, case, times, x[edge == one], values[times][:, edge == one])
     canvas.add_legend(figure)
-    caption = f"The solution along {_which(case, edges)} ({case})."
+    caption = f"{fields.history_subject(case)} along {which(case, edges)} ({case})."
     return Sheet("solution-along-edges", caption, figure)
 
 
@@ -58,23 +58,24 @@ def draw_times(ax: Axes, case: Sweep, times: Ints, x: Floats, rows: Floats) -> N
 
 
 def space_time(case: Sweep) -> Sheet:
-    edge, x, values = samples(case, "solution")
-    rows, edges = evenly(len(values), MOST_ROWS), _liveliest(edge, values)
+    edge, x, values = fields.history(case)
+    rows, edges = evenly(len(values), MOST_ROWS), liveliest(edge, values)
     times, shown = case["time"][rows], values[rows][:, np.isin(edge, edges)]
     scale = style.history_scale(shown)
-    figure, axes = _edge_panels(case, edges, "time $t$")
+    figure, axes = edge_panels(case, edges, "time $t$")
     for ax, one in zip(axes, edges, strict=True):
         places, first = np.unique(x[edge == one], return_index=True)
         image = values[rows][:, edge == one][:, first]
         draw_plane(ax, places, times, image, scale)
-    canvas.add_colour_bar(axes, scale, "$u$", shown)
-    return Sheet(
-        "space-time", f"The solution in time along {_which(case, edges)} ({case}).", figure
-    )
+    canvas.add_colour_bar(axes, scale, fields.history_label(case), shown)
+    caption = f"{fields.history_subject(case)} in time along {which(case, edges)} ({case})."
+    return Sheet("space-time", caption, figure)
 
 
-def _edge_panels(case: Sweep, edges: Ints, label: str) -> tuple[Figure, list[Axes]]:
-    figure, axes = canvas.panel_grid(len(edges), share=True)
+def edge_panels(
+    case: Sweep, edges: Ints, label: str, size: tuple[float, float] = canvas.PANEL
+) -> tuple[Figure, list[Axes]]:
+    figure, axes = canvas.panel_grid(len(edges), size, share=True)
     for ax, edge in zip(axes, edges, strict=True):
         ax.set(xlabel="$x$", ylabel=label, title=_edge_title(case, edge))
     canvas.label_outer(axes)
@@ -93,8 +94,8 @@ def _along_edges(
     cases, log = [case for case in cases if variable in case], "y" if bottom else ""
     if not cases:
         return []
-    sampled = [samples(case, variable) for case in cases]
-    edges = _liveliest(sampled[0][0], sampled[0][2])
+    sampled = [fields.samples(case, variable) for case in cases]
+    edges = liveliest(sampled[0][0], sampled[0][2])
     panels, kind = [], "compared" if variable == "solution" else "line"
     for one in edges:
         curves = [
@@ -103,10 +104,10 @@ def _along_edges(
         ]
         curves = [replace(curve, y=abs(curve.y)) if log else curve for curve in curves]
         panels.append(Panel(curves, "$x$", label, log, kind, _edge_title(cases[0], one), bottom))
-    return chart(name, f"{subject} along {_which(cases[0], edges)}.", panels, share=True)
+    return chart(name, f"{subject} along {which(cases[0], edges)}.", panels, share=True)
 
 
-def _liveliest(edge: Ints, values: Floats) -> Ints:
+def liveliest(edge: Ints, values: Floats) -> Ints:
     """The edges on which the values vary most, in their own order."""
     edges, starts = np.unique(edge, return_index=True)
     rows = np.atleast_2d(values)
@@ -118,6 +119,6 @@ def _edge_title(case: Sweep, edge: int) -> str:
     return f"edge {style.literal(case.edge_name(edge), 24)}"
 
 
-def _which(case: Sweep, edges: Ints) -> str:
+def which(case: Sweep, edges: Ints) -> str:
     everything = len(edges) == case["edge_count"]
     return "each edge" if everything else f"the {len(edges)} edges where it varies most"

@@ -1,5 +1,6 @@
 """Solutions along a path through their source, where there are too many edges to show each."""
 
+from dataclasses import replace
 from itertools import groupby
 
 import numpy as np
@@ -37,6 +38,10 @@ def evolution(results: GraphResults) -> list[Sheet]:
             sheets.append(_space_time(results, case, walk))
         else:
             sheets.append(along_edges.space_time(case))
+            if walk:
+                sheets.append(
+                    replace(_space_time(results, case, walk), name="space-time-along-path")
+                )
     return sheets
 
 
@@ -58,30 +63,33 @@ def amplitude(results: GraphResults) -> list[Sheet]:
 
 
 def _few_times(results: GraphResults, case: Sweep, walk: Walk) -> Sheet:
-    edge, x, values = fields.samples(case, "solution")
+    edge, x, values = fields.history(case)
     times = case.telling_times(along_edges.MOST_TIMES)
     field = fields.interpolated(walk.graph, edge, x, values[times])
     figure, ax = _beside_path(results, walk)
     distance, rows = space_time.along(walk, field)
     along_edges.draw_times(ax, case, times, distance, rows)
-    caption = f"The solution along {_which(walk)} ({case})."
+    caption = f"{fields.history_subject(case)} along {_which(walk)} ({case})."
     if 0 < 5 * (later := abs(rows[1:]).max(initial=0)) < abs(rows[0]).max():
         low, high = np.clip([rows.min(), rows.max()], -2 * later, 2 * later)
         ax.set_ylim(low - later / 10, high + later / 10)
         caption += " The first curve runs off the axis."
-    ax.set(xlabel=space_time.DISTANCE, ylabel="$u$", xlim=walk.distances[[0, -1]])
+    ax.set(
+        xlabel=space_time.DISTANCE, ylabel=fields.history_label(case), xlim=walk.distances[[0, -1]]
+    )
     space_time.name_vertices(ax, walk)
     canvas.add_legend(figure, [ax])
     return Sheet("solution-along-edges", caption, figure)
 
 
 def _space_time(results: GraphResults, case: Sweep, walk: Walk) -> Sheet:
-    edge, x, values = fields.samples(case, "solution")
+    edge, x, values = fields.history(case)
     rows = evenly(len(values), space_time.MOST_ROWS)
     field = fields.interpolated(walk.graph, edge, x, values[rows])
     figure, ax = _beside_path(results, walk)
-    space_time.draw_space_time(ax, walk, case["time"][rows], field)
-    return Sheet("space-time", f"The solution in time along {_which(walk)} ({case}).", figure)
+    space_time.draw_space_time(ax, walk, case["time"][rows], field, fields.history_label(case))
+    caption = f"{fields.history_subject(case)} in time along {_which(walk)} ({case})."
+    return Sheet("space-time", caption, figure)
 
 
 def _walk(results: GraphResults, case: Sweep, variable: str) -> Walk | None:

@@ -15,6 +15,24 @@ def samples(case: Sweep, variable: str) -> tuple[Ints, Floats, Floats]:
     return case["point_edge"][real].astype(np.int64), case["x"][real], case[variable][..., real]
 
 
+def history(case: Sweep) -> tuple[Ints, Floats, Floats]:
+    """The samples of a solution in time, or of a wavefunction's density."""
+    edge, x, values = samples(case, "solution")
+    return edge, x, abs(values) ** 2 if is_complex(case) else values
+
+
+def is_complex(case: Sweep) -> bool:
+    return "solution_imag" in case.data.data_vars
+
+
+def history_label(case: Sweep) -> str:
+    return "$|u|^2$" if is_complex(case) else "$u$"
+
+
+def history_subject(case: Sweep) -> str:
+    return "The density |u|²" if is_complex(case) else "The solution"
+
+
 def interpolated(graph: MetricGraph, edge: Ints, x: Floats, values: Floats) -> Evaluator:
     """Linear between the samples of an edge, and NaN on an edge that has none."""
     places = 2 * edge + x / graph.lengths[edge]

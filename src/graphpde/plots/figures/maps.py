@@ -1,4 +1,4 @@
-"""Figures of the graph itself: bare, and coloured by modes and solutions, still or moving."""
+"""Figures of the graph itself: bare, and coloured by solutions, still or moving."""
 
 import numpy as np
 
@@ -43,36 +43,15 @@ def drawing(results: GraphResults) -> list[Sheet]:
     return [Sheet("graph", caption, figure, viewer)]
 
 
-def mode_shapes(results: GraphResults) -> list[Sheet]:
-    sheets = []
-    for case in best(results.drawable("coefficient_sin") + results.drawable("eigenfunction")):
-        graph, k = results.routes.graph, case["shape_k"]
-        shown = np.flatnonzero(k > 0 if (k > 0).any() else k == 0)[:MOST_PANELS]
-        if not len(shown):
-            continue
-        if "coefficient_sin" in case:
-            sines, cosines = case["coefficient_sin"][shown], case["coefficient_cos"][shown]
-            field = fields.sinusoids(graph, k[shown], sines, cosines)
-        else:
-            edge, x, values = fields.samples(case, "eigenfunction")
-            field = fields.interpolated(graph, edge, x, values[shown])
-        figure, axes = map_grid(results.routes, len(shown))
-        draw_fields(axes, results.routes, field, "$v$", k[shown].max())
-        for ax, mode, wavenumber in zip(axes, case["shape_mode"][shown], k[shown], strict=True):
-            ax.set_title(f"mode {mode:.0f}, $k$ = {wavenumber:.6g}")
-        sheets.append(Sheet("modes", f"Orthonormal mode shapes ({case}).{_marks(results)}", figure))
-    return sheets
-
-
 def solution(results: GraphResults) -> list[Sheet]:
     sheets = []
     for case in best(results.drawable("solution")):
         figure, axes = map_grid(results.routes, 1)
         field = fields.interpolated(results.routes.graph, *fields.samples(case, "solution"))
-        draw_fields(axes, results.routes, field, "$u$")
-        sheets.append(
-            Sheet("solution", f"The solution on the graph ({case}).{_marks(results)}", figure)
-        )
+        marks = marks_of(results.routes.graph, case)
+        draw_fields(axes, results.routes, field, "$u$", marks=marks)
+        caption = f"The solution on the graph ({case}).{marks_remark(results, marks)}"
+        sheets.append(Sheet("solution", caption, figure))
     return sheets
 
 
@@ -85,7 +64,8 @@ def animation(results: GraphResults) -> list[Film]:
     for case in map(Sweep.own_times, best(results.drawable("solution"))):
         if len(shown := evenly(len(case["time"]), film.MOST_FRAMES)) > 1:
             routes, field = _at_times(results, case, shown)
-            frames = film.frames(routes, case["time"][shown], field, marks_of(routes.graph, case))
+            label, marks = fields.history_label(case), marks_of(routes.graph, case)
+            frames = film.frames(routes, case["time"][shown], field, label, marks)
             films.append(Film("animation", f"The evolution on {_part(routes)} ({case}).", frames))
     return films
 
@@ -118,23 +98,23 @@ def _snapshots(results: GraphResults, case: Sweep) -> Sheet:
     """The times share a colour scale, unless some of them would fade from sight."""
     shown, marks = case.telling_times(MOST_PANELS), marks_of(results.routes.graph, case)
     routes, _ = _at_times(results, case, shown)
-    peaks = np.fmax.reduce(abs(case["solution"][shown]), axis=1)
+    peaks = np.fmax.reduce(abs(fields.history(case)[2][shown]), axis=1)
     shared = peaks.min() >= peaks.max() / 2.5
-    figure, axes = map_grid(routes, len(shown))
+    (figure, axes), label = map_grid(routes, len(shown)), fields.history_label(case)
     for group in np.arange(len(shown)).reshape((1, -1) if shared else (-1, 1)):
         _, field = _at_times(results, case, shown[group])
-        draw_fields([axes[panel] for panel in group], routes, field, "$u$", marks=marks)
+        draw_fields([axes[panel] for panel in group], routes, field, label, marks=marks)
     for ax, time in zip(axes, case["time"][shown], strict=True):
         ax.set_title(f"$t$ = {time:.5g}")
     scales = "" if shared else ", each time on its own colour scale"
-    caption = f"The solution u on {_part(routes)}{scales} ({case}).{_marks(results, marks)}"
-    return Sheet("solution", caption, figure)
+    caption = f"{fields.history_subject(case)} on {_part(routes)}{scales} ({case})."
+    return Sheet("solution", caption + marks_remark(results, marks), figure)
 
 
 def _at_times(results: GraphResults, case: Sweep, rows: Ints) -> tuple[Routes, Evaluator]:
     """The part of the drawing where the solution is at these output times, and the solution."""
     graph = results.routes.graph
-    edge, x, values = fields.samples(case, "solution")
+    edge, x, values = fields.history(case)
     routes = where_lively(results.routes, edge, x / graph.lengths[edge], values[rows])
     return routes, fields.interpolated(graph, edge, x, values[rows])
 
@@ -143,9 +123,13 @@ def _part(routes: Routes) -> str:
     return "the part of the graph where it is strong" if routes.window else "the graph"
 
 
-def _marks(results: GraphResults, marks: Marks = NO_MARKS) -> str:
+def marks_remark(results: GraphResults, marks: Marks = NO_MARKS) -> str:
     if marks:
         return " The symbols are those in the drawing of the graph."
     graph = results.routes.graph
-    squares, triangles = " Squares are Dirichlet vertices.", " Triangles are delta vertices."
-    return squares * bool(graph.dirichlet.any()) + triangles * bool(graph.delta.any())
+    sentences = {
+        " Squares are Dirichlet vertices.": graph.dirichlet,
+        " Triangles are delta vertices.": graph.delta,
+        " The white ones attract.": graph.delta < 0,
+    }
+    return "".join(sentence for sentence, vertices in sentences.items() if vertices.any())

@@ -1,4 +1,4 @@
-"""Where a case's circuit is driven, loaded and watched, from the settings in its dataset."""
+"""Where a case is driven, loaded and watched, from the settings in its dataset."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -18,6 +18,7 @@ def marks_of(graph: MetricGraph, case: Sweep) -> Marks:
     problem = case.settings["problem"]
     pairs = {
         "inflow": problem.get("inflow"),
+        "load": problem.get("loads"),
         "fixed": problem.get("fixed"),
         "port": problem.get("ports"),
         "shunt": problem.get("circuit", {}).get("shunts"),

@@ -22,7 +22,7 @@ from graphpde.plots.wording import RESOLUTION, case_text, settings_text
 
 ENSEMBLE = "seed"
 STIRRED = 0.2  # of the largest |u|
-_MOST_EXACT_FIRST = ["exact", "spectral", "dg", "fd"]
+_MOST_EXACT_FIRST = ["exact", "auto", "spectral", "dg", "fd"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +67,16 @@ class Sweep:
     def is_driven(self) -> bool:
         """Whether this is a circuit, which has u at probes, and in time no energy."""
         return "probe_peak" in self.data.data_vars
+
+    @property
+    def is_operator(self) -> bool:
+        """Whether some case of this spectrum has a potential, a flux or an attractive vertex."""
+        return "eigenvalue" in self.data.data_vars
+
+    @property
+    def level(self) -> str:
+        """The variable that every mode has: k is NaN where an operator's eigenvalue is negative."""
+        return "eigenvalue" if self.is_operator else "k"
 
     @cached_property
     def keys(self) -> dict[str, int]:
@@ -120,7 +130,8 @@ class Sweep:
 
     def own_times(self) -> Sweep:
         """One case of an evolution, without the output times that only other cases have."""
-        solved = self.data["u" if self.is_driven else "energy"].notnull()
+        stored = (name for name in ("solution", "mass", "energy") if name in self.data.data_vars)
+        solved = self.data["u" if self.is_driven else next(stored)].notnull()
         is_own = solved.values.reshape(len(solved), -1).any(axis=1)
         return replace(self, data=self.data.isel(time=is_own))
 
@@ -135,7 +146,7 @@ class Sweep:
             first = int(np.argmax(peaks >= STIRRED * peaks.max()))
             return first + _early(len(times) - first, most, 1 if spans_decades(times) else 2)
         energy = self["energy"]
-        if len(times) <= most or spans_decades(times) or energy[-1] >= energy[0] / 1000:
+        if len(times) <= most or spans_decades(times) or not 0 <= energy[-1] < energy[0] / 1000:
             return evenly(len(times), most)
         return _early(len(times), most, 3)
 

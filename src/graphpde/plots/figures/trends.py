@@ -1,7 +1,8 @@
 """What each case measures, against the keys that were swept."""
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -13,6 +14,7 @@ from graphpde.plots.figures.selection import ENSEMBLE, GraphResults, Sweep
 from graphpde.study.problems import PROBLEMS
 
 MOST_CURVES = 10  # per method
+_EXTENTS = "k_range", "omega_range", "decays", "eigenfunctions", "shapes", "points"
 
 
 def errors(results: GraphResults) -> list[Sheet]:
@@ -30,7 +32,8 @@ def circuit_errors(results: GraphResults) -> list[Sheet]:
 
 
 def wavenumber_errors(results: GraphResults) -> list[Sheet]:
-    label, subject = "largest relative error in $k$", "Largest relative error in k"
+    symbol, letter = (r"\lambda", "λ") if results.sweeps[0].is_operator else "kk"
+    label, subject = f"largest relative error in ${symbol}$", f"Largest relative error in {letter}"
     order = partial(expected_order, of_eigenvalues=True)
     return _against_keys(results.having("error"), "error", label, subject, order)
 
@@ -81,6 +84,39 @@ def gaps(results: GraphResults) -> list[Sheet]:
     return sheets
 
 
+def against_problem(
+    results: GraphResults, name: str, subject: str, panels: Mapping[str, Panel]
+) -> list[Sheet]:
+    """A figure for each of the problem's main keys. Each empty panel gets its measure's curves."""
+    sweeps = [sweep.finest() for sweep in results.sweeps if any(one in sweep for one in panels)]
+    sheets = []
+    for key in problem_axes(sweeps[0]) if sweeps else []:
+        parts = [
+            part
+            for sweep in sweeps
+            if key in sweep.keys
+            for part in sweep.spread(MOST_CURVES // len(sweeps), keep=[key, ENSEMBLE])
+        ]
+        filled = [
+            replace(
+                panel,
+                curves=[_over(part, key, measure) for part in parts],
+                log=panel.log + "x" * spans_decades(parts[0][key]),
+                xlabel=style.key_label(key),
+                kind="marked",
+            )
+            for measure, panel in panels.items()
+        ]
+        caption = f"{subject} against {key}.{ensemble_remark(parts)}"
+        sheets += chart(f"{name}-vs-{key}", caption, filled)
+    return sheets
+
+
+def _over(part: Sweep, key: str, measure: str) -> Curve:
+    mean, spread = part.over_seeds(measure)
+    return part.curve(part[key], mean, spread=spread)
+
+
 def expected_order(case: Sweep, of_eigenvalues: bool = False) -> int | None:
     """The power of h with which the error falls on smooth data."""
     if case.method == "fd":
@@ -94,6 +130,13 @@ def expected_order(case: Sweep, of_eigenvalues: bool = False) -> int | None:
 def graph_axes(sweep: Sweep) -> list[str]:
     """The two keys with the most values among those that change the graph, but for the seed."""
     keys = [key for key in sweep.graph_keys if key != ENSEMBLE]
+    return sorted(keys, key=lambda key: -sweep.keys[key])[:2]
+
+
+def problem_axes(sweep: Sweep) -> list[str]:
+    """The two keys with the most values among those that change what is solved, and not how."""
+    others = {ENSEMBLE, *_EXTENTS, *sweep.refining, *sweep.settings["method"]}
+    keys = [key for key in sweep.keys if key not in others]
     return sorted(keys, key=lambda key: -sweep.keys[key])[:2]
 
 

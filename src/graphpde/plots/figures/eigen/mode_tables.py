@@ -9,7 +9,8 @@ MOST_EDGES = 4
 
 
 def first_modes(results: GraphResults, most: int = 12) -> list[Table]:
-    return [_table(results.name, case, most) for case in best(results.having("k")) if "k" in case]
+    cases = best(results.having("multiplicity"))
+    return [_table(results.name, case, most) for case in cases if case.level in case]
 
 
 def scanned_modes(results: GraphResults) -> list[Table]:
@@ -17,15 +18,16 @@ def scanned_modes(results: GraphResults) -> list[Table]:
 
 
 def _table(graph: str, case: Sweep, most: int) -> Table:
-    shown = np.flatnonzero(np.isfinite(case["k"]))[:most]
+    shown = np.flatnonzero(np.isfinite(case[case.level]))[:most]
     modes, k = case["mode"][shown], case["k"][shown]
+    name, eigenvalues = ("λ", case["eigenvalue"][shown]) if case.is_operator else ("k²", k**2)
     columns = {
         "mode": [f"{mode:.0f}" for mode in modes],
-        "k": [f"{value:#.15g}" for value in k],
-        "k²": [f"{value:#.15g}" for value in k**2],
+        "k": ["" if np.isnan(value) else f"{value:#.15g}" for value in k],
+        name: [f"{value:#.15g}" for value in eigenvalues],
     }
-    if "k_exact" in case:
-        columns["error in k²"] = [f"{error:.2e}" for error in case["eigenvalue_error"][shown]]
+    if f"{case.level}_exact" in case:
+        columns[f"error in {name}"] = [f"{error:.2e}" for error in case["eigenvalue_error"][shown]]
     if "multiplicity" in case:
         columns["multiplicity"] = [f"{count:.0f}" for count in case["multiplicity"][shown]]
     caption = f"{graph}: the first modes ({case})."
