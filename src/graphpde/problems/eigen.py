@@ -38,6 +38,7 @@ class Spectrum(Field):
     mode: Ints
     multiplicity: Ints
     spurious: int
+    is_laplacian: bool = True  # with no potential, no phase and no σ < 0
 
     @property
     def amplitudes(self) -> tuple[Floats, Floats] | None:
@@ -81,14 +82,15 @@ def spectrum(
         limits.MODES.check(modes := whole_number(modes, "modes"), "modes")
     window = None if k_range is None else _window(k_range)
     solver = method if isinstance(method, Method) else Spectral()
-    pairs = solver.eigenpairs(Operator.of(graph, potential, magnetic), modes, window)
+    operator = Operator.of(graph, potential, magnetic)
+    pairs = solver.eigenpairs(operator, modes, window)
     if pairs.spurious:
         warnings.warn(
             f"{method!r} has {pairs.spurious} spurious negative eigenvalues, which are left out",
             GraphpdeWarning,
             stacklevel=2,
         )
-    return Spectrum(method=method, **vars(pairs))
+    return Spectrum(method=method, **vars(pairs), is_laplacian=operator.is_laplacian)
 
 
 def count_below(

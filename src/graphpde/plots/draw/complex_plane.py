@@ -1,6 +1,7 @@
 """Resonances as points s = −decay + iω, and the paths on which they move."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -42,7 +43,7 @@ def steps(sets: Sequence[Complexes]) -> Complexes:
     """
     found = [np.empty((0, 2), complex)]
     last = np.full(len(sets[0]), complex(np.nan))
-    for before, after in zip(sets, sets[1:], strict=False):
+    for before, after in pairwise(sets):
         expected = before + np.where(np.isnan(last), _common_move(before, after), last)
         old, new = _clear_pairs(expected, after)
         found.append(np.column_stack([before[old], after[new]]))

@@ -1,4 +1,4 @@
-"""The library's circuits: their places, Bode plots, decibels and traces."""
+"""The library's circuits: their places, Bode plots, decibels, traces and resonances."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -12,12 +12,12 @@ from graphpde.errors import InputError
 from graphpde.graph.entries import Name
 from graphpde.graph.places import Place, locate_all
 from graphpde.methods import DG, FD
-from graphpde.plots.draw import signals, style
+from graphpde.plots.draw import complex_plane, signals, style
 from graphpde.plots.draw.canvas import evenly
 from graphpde.plots.draw.charts import Curve, Panel, draw_named
 from graphpde.plots.draw.marks import Marks, driven
 from graphpde.plots.notebook.axes import new_axes
-from graphpde.problems.circuits import Circuit, Response, Scattering, Transient
+from graphpde.problems.circuits import Circuit, Resonances, Response, Scattering, Transient
 
 MOST_CURVES = 8
 
@@ -26,6 +26,8 @@ def marks_of(subject: object) -> Marks:
     """The places of a circuit or of its result. Anything else has none."""
     if isinstance(subject, Circuit):
         return {"shunt": subject.admittances.places}
+    if isinstance(subject, Resonances):
+        return marks_of(subject.circuit)
     if isinstance(subject, Response | Transient):
         network = subject.basis.network
         return {"inflow": network.inflow, "fixed": network.fixed, **marks_of(network.circuit)}
@@ -69,6 +71,19 @@ def draw_decibels(ax: Axes, result: Scattering) -> None:
     _draw_with_legend(ax, signals.decibel_panel(curves, label, "$|S|$ (dB)", log), names)
 
 
+def draw_resonances(ax: Axes, result: Resonances) -> None:
+    """The axes span the window's frequencies."""
+    colour = style.method_colour(_method(result))
+    complex_plane.draw_points(ax, complex_plane.distinct(result.s), color=colour, lw=0)
+    ax.update_datalim([(omega, 0) for omega in result.omega_range])
+    ax.autoscale_view()
+    complex_plane.label_plane(ax)
+
+
+def _method(result: Response | Resonances | Scattering | Transient) -> str:
+    return {FD: "fd", DG: "dg"}.get(type(result.method), "exact")
+
+
 def _watched(result: Response | Transient, probes: Iterable[Name] | None) -> Sequence[Place]:
     if probes is None:
         return result.basis.network.probes or driven(marks_of(result))
@@ -84,8 +99,8 @@ def _curves(result: Response | Scattering | Transient, rows: Iterable[np.ndarray
         x: Floats = result.times
     else:
         x = result.frequencies if result.in_cycles else result.omega
-    method, order = {FD: "fd", DG: "dg"}.get(type(result.method), "exact"), np.argsort(x)
-    return [Curve(x[order], row[order], method) for row in rows]
+    order = np.argsort(x)
+    return [Curve(x[order], row[order], _method(result)) for row in rows]
 
 
 def _draw_with_legend(ax: Axes, panel: Panel, names: list[str], title: str | None = None) -> None:

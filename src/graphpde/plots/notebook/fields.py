@@ -19,8 +19,8 @@ from graphpde.plots.draw.network import Evaluator, draw_fields, draw_moduli, whe
 from graphpde.plots.draw.routes import Routes
 from graphpde.plots.notebook.axes import new_axes
 from graphpde.plots.notebook.circuits import marks_of
-from graphpde.problems import Evolution, Spectrum
-from graphpde.problems.circuits import Response, Transient
+from graphpde.problems import Evolution, Spectrum, Wavefunction
+from graphpde.problems.circuits import Resonances, Response, Transient
 from graphpde.problems.field import Values
 
 POINTS_ALONG_EDGE = 2_000, 100_000  # at least, and at most
@@ -31,21 +31,17 @@ TRANSIENT_VALUES = 10_000_000
 
 def draw_row(ax: Axes | None, result: Values, row: int, title: str, edge: Name | None) -> Axes:
     """One mode, time or frequency: as colour, or against x along an edge."""
-    graph, marks = result.graph, marks_of(result)
-    label, wavenumber = ("$v$", result.k[row]) if isinstance(result, Spectrum) else ("$u$", 0)
-    field = _evaluator(result, lambda rows: rows[row].copy())
-    if isinstance(result, Response):
-        field, label = _evaluator(result, lambda rows: abs(rows[row])), "amplitude $|u|$"
+    graph, marks, (label, real) = result.graph, marks_of(result), _quantity(result)
+    field, radians = _evaluator(result, lambda rows: real(rows[row])), _radians(result, row)
     if edge is None:
         routes = Routes.of(graph)
         if isinstance(result, Response):
             draw_moduli(ax := ax or new_axes(routes), routes, field, label, marks)
         else:
-            draw_fields([ax := ax or new_axes(routes)], routes, field, label, wavenumber, marks)
+            draw_fields([ax := ax or new_axes(routes)], routes, field, label, radians.sum(), marks)
     else:
         index = graph.edge_index(edge)
-        points = np.clip(3 * wavenumber * graph.travel_times[index], *POINTS_ALONG_EDGE)
-        fraction = np.linspace(0, 1, int(points))
+        fraction = np.linspace(0, 1, int(np.clip(3 * radians[index], *POINTS_ALONG_EDGE)))
         ax = ax or new_axes()
         ax.plot(fraction * graph.lengths[index], field(np.full(len(fraction), index), fraction))
         ax.set(xlabel=f"$x$ along edge {style.literal(edge)}", ylabel=label)
@@ -68,7 +64,7 @@ def draw_space_time(ax: Axes | None, result: Evolution | Transient) -> Axes:
     if ax is None:
         figure = plt.figure(figsize=space_time.SIZE, layout="constrained")
         ax = space_time.beside_walk(figure, Routes.of(result.graph), walk)
-    space_time.draw_space_time(ax, walk, times, field)
+    space_time.draw_space_time(ax, walk, times, field, _quantity(result)[0])
     return ax
 
 
@@ -78,7 +74,30 @@ def write_animation(path: str | PathLike[str], result: Evolution | Transient) ->
     times, field = _in_order(result, film.MOST_FRAMES)
     edge, x, rows = _survey(result, field)
     routes = where_lively(Routes.of(result.graph), edge, x / result.graph.lengths[edge], rows)
-    film.write_gif(Path(path), film.frames(routes, times, field, marks_of(result)))
+    label, _ = _quantity(result)
+    film.write_gif(Path(path), film.frames(routes, times, field, label, marks_of(result)))
+
+
+def _quantity(result: Values) -> tuple[str, Callable[[np.ndarray], Floats]]:
+    """The label of what is drawn, and how it follows from values that may be complex."""
+    if isinstance(result, Wavefunction | Resonances):
+        return "$|u|^2$", lambda u: abs(u) ** 2
+    if isinstance(result, Response):
+        return "amplitude $|u|$", np.abs
+    if isinstance(result, Spectrum):
+        is_complex = not result.is_laplacian and np.iscomplexobj(result.values(0, 0))
+        return ("$|v|$", np.abs) if is_complex else ("$v$", np.copy)
+    return "$u$", np.copy
+
+
+def _radians(result: Values, row: int) -> Floats:
+    """The phase of a mode along each edge, or its decay, where that is known."""
+    if isinstance(result, Spectrum):
+        return abs(result.eigenvalues[row]) ** 0.5 * result.graph.travel_times
+    if isinstance(result, Resonances):
+        series, parallel, _ = result.circuit.lines(s := result.s[[row]])
+        return abs(series.at(s)[0] * parallel.at(s)[0]) ** 0.5 * result.graph.lengths
+    return np.zeros(len(result.graph.edges))
 
 
 def _in_order(result: Evolution | Transient, most: int) -> tuple[Floats, Evaluator]:
@@ -86,8 +105,8 @@ def _in_order(result: Evolution | Transient, most: int) -> tuple[Floats, Evaluat
     times, order = np.unique(result.times, return_index=True)
     if len(times) < 2:
         raise InputError("plot: this figure needs at least two output times")
-    shown = evenly(len(times), most)
-    return times[shown], _evaluator(result, lambda rows: rows[order[shown]])
+    shown, (_, real) = evenly(len(times), most), _quantity(result)
+    return times[shown], _evaluator(result, lambda rows: real(rows[order[shown]]))
 
 
 def _survey(result: Values, field: Evaluator) -> tuple[Ints, Floats, Floats]:

@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from matplotlib.axes import Axes
 
+from graphpde.arrays import Floats
 from graphpde.checks import one_of, positive, whole_number
 from graphpde.errors import InputError
 from graphpde.graph import MetricGraph
@@ -17,14 +18,15 @@ from graphpde.plots.draw.routes import Routes
 from graphpde.plots.draw.weyl import CountingFunction
 from graphpde.plots.notebook import circuits, fields
 from graphpde.plots.notebook.axes import new_axes
+from graphpde.plots.wording import level_title, resonance_title
 from graphpde.problems import Evolution, Expansion, Solution, Spectrum
-from graphpde.problems.circuits import Circuit, Response, Scattering, Transient
+from graphpde.problems.circuits import Circuit, Resonances, Response, Scattering, Transient
 
-Result: TypeAlias = Spectrum | Solution | Evolution | Expansion | Response | Transient
+Result: TypeAlias = Spectrum | Solution | Evolution | Expansion | Response | Transient | Resonances
 
 _IN_TIME = Evolution | Transient, "an evolution or a transient"
 _TAKEN_BY: dict[str, tuple[Any, str]] = {
-    "mode": (Spectrum, "a spectrum"),
+    "mode": (Spectrum | Resonances, "a spectrum or a set of resonances"),
     "time": _IN_TIME,
     "omega": (Response, "a response"),
     "frequency": (Response, "a response"),
@@ -49,12 +51,14 @@ def plot(
 ) -> Axes:
     """Draw a graph, a circuit or a result, on `ax` or on a new figure.
 
-    A spectrum shows its counting function, and a scattering matrix its decibels. A response shows
-    a Bode plot and a transient its traces: at `probes`, or its own, or else the driven places.
-    Other results are colour on their graph, an evolution at its last time.
+    A spectrum shows its counting function, resonances the complex plane, and a scattering matrix
+    its decibels. A response shows a Bode plot and a transient its traces: at `probes`, or its own,
+    or else the driven places. Other results are colour on their graph, an evolution at its last
+    time. Of a wavefunction or a resonance that is |u|², and of a complex mode |v|.
 
-    So are the `mode` with that index in the whole spectrum, the output nearest to `time`, and the
-    amplitude nearest to `omega` or `frequency`; with `edge`, they are drawn against x along it.
+    So are the `mode` with that index in the whole spectrum or among the resonances, the output
+    nearest to `time`, and the amplitude nearest to `omega` or `frequency`; with `edge`, they are
+    drawn against x along it.
     Of a result in time, `view` shows the "peak" or "space-time", and `gif` names a file to animate.
     """
     options: dict[str, Any] = {"mode": mode, "time": time, "omega": omega, "frequency": frequency}
@@ -69,6 +73,10 @@ def plot(
             circuits.draw_decibels(ax := ax or new_axes(), subject)
         elif isinstance(subject, Spectrum) and mode is None:
             _draw_count(ax := ax or new_axes(), subject)
+        elif isinstance(subject, Resonances) and mode is None:
+            circuits.draw_resonances(ax := ax or new_axes(), subject)
+        elif isinstance(subject, Resonances):
+            ax = fields.draw_row(ax, *_chosen_resonance(subject, mode), edge)
         elif isinstance(subject, Response | Transient) and _shows_signals(subject, given):
             ax = circuits.draw_signals(ax, subject, probes)
         elif isinstance(subject, Evolution | Transient) and view is not None:
@@ -87,9 +95,9 @@ def _check(subject: object, given: list[str]) -> None:
     for name, (kinds, described) in _TAKEN_BY.items():
         if name in given and not isinstance(subject, kinds):
             raise InputError(f"plot: only {described} takes {name}=")
-    has_function = isinstance(subject, Result) and not isinstance(subject, Spectrum)
+    has_function = isinstance(subject, Result) and not isinstance(subject, Spectrum | Resonances)
     if "edge" in given and not (has_function or "mode" in given):
-        raise InputError("plot: edge= needs a solution, or a spectrum with mode=")
+        raise InputError("plot: edge= needs a solution, or mode= for a spectrum or resonances")
     if len(given) > 1 + ("edge" in given and not {"probes", "view", "gif"} & set(given)):
         raise InputError(f"plot: {'= and '.join(given)}= ask for different figures")
     if isinstance(subject, Spectrum) and not len(subject.k):
@@ -108,7 +116,8 @@ def _chosen_row(result: Result, given: dict[str, Any]) -> tuple[int, str]:
         first, last = result.mode[[0, -1]]
         if not first <= (index := whole_number(given["mode"], "mode", 0)) <= last:
             raise InputError(f"mode {index} is not in this spectrum of modes {first} to {last}")
-        return index - first, f"mode {index}, $k$ = {result.k[index - first]:.6g}"
+        level = _levels(result)[index - first]
+        return index - first, level_title(index, level, not result.is_laplacian)
     if isinstance(result, Evolution | Transient):
         wanted = positive(given.get("time", result.times.max()), "time", or_zero=True)
         row = int(abs(result.times - wanted).argmin())
@@ -126,8 +135,22 @@ def _chosen_row(result: Result, given: dict[str, Any]) -> tuple[int, str]:
     return 0, ""
 
 
+def _chosen_resonance(result: Resonances, mode: object) -> tuple[Resonances, int, str]:
+    """On its own, so that no other shape is solved for."""
+    if (index := whole_number(mode, "mode", 0)) >= len(result):
+        raise InputError(
+            f"mode {index} is not among these {len(result)} resonances, counted from 0"
+        )
+    return result.select(index), 0, resonance_title(result.s[index])
+
+
+def _levels(spectrum: Spectrum) -> Floats:
+    return spectrum.k if spectrum.is_laplacian else spectrum.eigenvalues
+
+
 def _draw_count(ax: Axes, spectrum: Spectrum) -> None:
     graph = spectrum.graph
     sizes = graph.travel_times.sum(), len(graph.edges), len(graph.vertices)
-    CountingFunction(spectrum.k, spectrum.mode, *sizes).draw(ax, style.method_colour("spectral"))
+    count = CountingFunction(_levels(spectrum), spectrum.mode, *sizes, not spectrum.is_laplacian)
+    count.draw(ax, style.method_colour("spectral"))
     ax.legend(loc="center left", bbox_to_anchor=(1, 0.5))
