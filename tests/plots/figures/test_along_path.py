@@ -39,6 +39,6 @@ def test_on_a_large_graph_curves_follow_the_path_and_snapshots_show_where_the_pu
     assert sheet.figure.axes[0].viewLim.size.max() < 0.2 * max(found.routes.size)
 
 
-def test_a_small_graph_that_no_path_covers_shows_each_edge(results):
-    _, sheet = along_path.evolution(results(PULSE, "generator: star, lengths: [1, 1, 1, 1]"))
+def test_a_small_graph_that_no_path_covers_shows_each_edge_too(results):
+    _, sheet, _ = along_path.evolution(results(PULSE, "generator: star, lengths: [1, 1, 1, 1]"))
     assert [ax.get_title() for ax in sheet.figure.axes[:4]] == [f"edge {i}" for i in "1234"]

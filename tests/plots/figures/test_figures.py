@@ -10,7 +10,8 @@ from PIL import Image
 import graphpde as gp
 from graphpde.plots import study
 from graphpde.plots.draw import canvas, style
-from graphpde.plots.figures import fields, spectra, trends
+from graphpde.plots.figures import fields, trends
+from graphpde.plots.figures.eigen import levels, spacings, spectra
 from graphpde.plots.figures.selection import best
 from graphpde.plots.gallery import Gallery, Table
 
@@ -54,7 +55,7 @@ def test_a_parameter_that_sweeps_h_is_treated_as_h(results):
 
 
 def test_the_spectrum_is_drawn_against_the_sorted_values_of_a_length(results):
-    (sheet,) = spectra.levels(
+    (sheet,) = levels.against_keys(
         results("problem: eigen, modes: 4", "generator: interval, length: [2, 1, 4]")
     )
     length, k = sheet.figure.axes[0].lines[3].get_data()
@@ -64,7 +65,7 @@ def test_the_spectrum_is_drawn_against_the_sorted_values_of_a_length(results):
 
 def test_an_ensemble_shows_the_mean_and_the_sample_deviation(results):
     graph = "generator: lattice, rows: 2, disorder: 0.5, seed: [0, 1, 2]"
-    (sheet,) = spectra.ensemble(results("problem: eigen, modes: 5", graph))
+    (sheet,) = levels.ensemble(results("problem: eigen, modes: 5", graph))
     k = [gp.spectrum(gp.lattice(2, disorder=0.5, seed=seed), modes=5).k for seed in range(3)]
     mean, spread = (ax.lines[0].get_ydata() for ax in sheet.figure.axes)
     assert mean == pytest.approx(np.mean(k, axis=0))
@@ -73,14 +74,14 @@ def test_an_ensemble_shows_the_mean_and_the_sample_deviation(results):
 
 def test_the_spacings_of_an_interval_fill_the_one_bin_at_one(results):
     graph = "generator: lattice, rows: 1, columns: 2, disorder: 0.5, seed: [0, 1]"
-    (sheet,) = spectra.level_spacings(results("problem: eigen, modes: 52", graph))
+    (sheet,) = spacings.histograms(results("problem: eigen, modes: 52", graph))
     density, bins, _ = sheet.figure.axes[0].patches[0].get_data()
     assert density * np.diff(bins) == pytest.approx(np.histogram([1.0], bins)[0])
 
 
 def test_spacings_have_the_mean_of_the_laws_beside_them_where_weyls_law_is_far_off(results):
     graph = "generator: lattice, rows: 8, disorder: 0.3, seed: {range: [0, 12]}"
-    (sheet,) = spectra.level_spacings(results("problem: eigen, modes: 12", graph))
+    (sheet,) = spacings.histograms(results("problem: eigen, modes: 12", graph))
     density, bins, _ = sheet.figure.axes[0].patches[0].get_data()
     assert density @ np.diff(bins**2 / 2) == pytest.approx(1, abs=0.1)
 
@@ -168,7 +169,7 @@ STUDIES = {
     ),
     "wave": (
         [f"{PULSE}, times: {{linspace: [0, 1, 12]}}, methods: {{fd: {{h: [0.1, 0.05]}}}}"],
-        "animation solution solution-along-edges space-time energy error-in-time error-vs-h "
+        "animation solution solution-along-edges space-time space-time-along-path energy error-in-time error-vs-h "
         "energy-drift-vs-h",
     ),
     "response": (
@@ -234,7 +235,7 @@ def test_figures_are_written_as_png_and_pdf_and_an_evolution_as_frames(solved, t
 def test_a_figure_that_cannot_be_drawn_is_reported_and_the_rest_are_drawn(solved, tmp_path):
     collected, graph = solved("problem: eigen, modes: 4")
     damaged = {name: data.drop_vars("shape_k") for name, data in collected.datasets.items()}
-    with pytest.warns(gp.GraphpdeWarning, match="mode shapes could not be drawn"):
+    with pytest.warns(gp.GraphpdeWarning, match="modes could not be drawn"):
         gallery = study.draw_study(damaged, collected.summary, {"g": graph}, tmp_path)
     assert len(gallery.faults) == 1
     assert "g-counting-function.png" in gallery.files

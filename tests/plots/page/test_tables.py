@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from graphpde.plots.figures.mode_tables import first_modes
+from graphpde.plots.figures.eigen.mode_tables import first_modes
 from graphpde.plots.page.tables import convergence_tables
 
 POISSON = "problem: poisson, source: mode(1)"

@@ -45,5 +45,5 @@ RCOND = Problem(
     cost=_cost,
     variables={**eigen.ROOTS, "scan_k": ("sample",), "rcond": ("sample",)},
     measures=("gap", "energy_drift"),
-    figures=("mode_tables.scanned_modes", "spectra.rcond_scans"),
+    figures=("eigen.mode_tables.scanned_modes", "eigen.spectra.rcond_scans"),
 )

@@ -186,5 +186,14 @@ RESONANCES = circuit_problem(
         "mode_shape": ("shape", "point"),
     },
     measures=("count", "least_decay", "best_quality"),
-    figures=("trends.circuit_errors", "trends.cost"),
+    figures=(
+        "resonances.sharpest",
+        "resonances.plane",
+        "resonances.paths",
+        "resonances.summaries",
+        "resonances.intensities",
+        "resonances.widths",
+        "trends.circuit_errors",
+        "trends.cost",
+    ),
 )

@@ -53,6 +53,15 @@ SCHRODINGER = Problem(
     variables={**in_time.VARIABLES, "mass": ("time",)},
     measures=("mass_drift", "energy_drift"),
     occasional=("residual", "time_step"),
-    figures=("trends.errors", "trends.cost"),
+    figures=(
+        "maps.animation",
+        "maps.snapshots",
+        "along_path.evolution",
+        "histories.measures",
+        "histories.drifts",
+        "histories.errors",
+        "trends.errors",
+        "trends.cost",
+    ),
     error_name="relative error",
 )

@@ -139,6 +139,7 @@ TELEGRAPH = Problem(
         "maps.animation",
         "maps.snapshots",
         "along_path.evolution",
+        "histories.measures",
         "histories.energy",
         "histories.errors",
         "amplitudes.of_evolution",

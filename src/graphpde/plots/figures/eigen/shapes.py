@@ -16,7 +16,7 @@ MOST_MODES = 6
 CASES_COMPARED = 8
 
 
-def on_graph(results: GraphResults) -> list[Sheet]:
+def modes(results: GraphResults) -> list[Sheet]:
     sheets = []
     for case in best(results.drawable("coefficient_sin") + results.drawable("eigenfunction")):
         if not len(shown := _shown(case)):
