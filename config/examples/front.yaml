@@ -10,9 +10,9 @@ studies:
   front:
     graph: branching
     problem: heat
-    parameters: {a: [0.36, 0.3, 0.33, 0.37, 0.38, 0.4, 0.43]}    # the first is the one drawn on the graph
+    parameters: {a: [0.35, 0.36, 0.37, 0.38, 0.39, 0.4]}
     initial: {1: "1/(1 + exp((x - 8)/sqrt(2)))"}
     forcing: u*(1 - u)*(u - a)
     times: {linspace: [0, 400, 101]}
     tol: 1e-4
-    measures: {invaded: {2: u/l}}                                # the mean of u along a branch
+    measures: {invaded: {2: u/l}}    # the mean of u along a branch

@@ -10,7 +10,7 @@ studies:
   kink:
     graph: junction
     problem: wave
-    parameters: {v: [0.96, 0.8, 0.86, 0.9, 0.92, 0.94], width: sqrt(1 - v**2)}
+    parameters: {v: [0.96, 0.94, 0.92, 0.9, 0.88, 0.85], width: sqrt(1 - v**2)}
     initial: {1: "4*atan(exp((10 - x)/width))"}
     velocity: {1: "2*v/width*sech((10 - x)/width)"}
     forcing: -sin(u)

@@ -13,7 +13,7 @@ studies:
   threshold:
     graph: fibres
     problem: resonances
-    parameters: {gain: {linspace: [0, 1e-3, 11]}}
+    parameters: {gain: {linspace: [0, 3e-3, 13]}}
     circuit: {inductance: 1, capacitance: 1, conductance: -2*gain, shunts: {leaves: 1}}
     omega_range: [1, 1.1]
     decay: 0.01

@@ -3,15 +3,15 @@
 # A slow one bounces back whole. A fast one has no time to feel its nonlinearity, and splits as a linear
 # wave does: each branch gets 2/3 of its amplitude, so 8/9 of its mass passes. The mass is 2 in all.
 graphs:
-  fork: {edges: [[a, o, 24], [o, b, 24], [o, c, 24]]}
+  fork: {edges: [[a, o, 30], [o, b, 40], [o, c, 40]]}
 
 studies:
   soliton:
     graph: fork
     problem: schrodinger
-    parameters: {v: [3, 0.5, 1, 1.5, 2, 4, 6, 8]}    # the first is the one drawn on the graph
-    initial: {1: "sech(x - 14)*exp(1j*v*x/2)"}
+    parameters: {v: [6, 4, 3, 2, 1.5, 1.2, 0.8, 0.5]}
+    initial: {1: "sech(x - 15)*exp(1j*v*x/2)"}
     nonlinearity: -2*density
-    times: {linspace: [0, 20/v, 61]}
+    times: {linspace: [0, 30/v, 81]}
     tol: 1e-4
     measures: {transmission: {2: "abs(u)**2/2", 3: "abs(u)**2/2"}}

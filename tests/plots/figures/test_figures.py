@@ -169,7 +169,7 @@ STUDIES = {
     ),
     "wave": (
         [f"{PULSE}, times: {{linspace: [0, 1, 12]}}, methods: {{fd: {{h: [0.1, 0.05]}}}}"],
-        "animation solution solution-along-edges space-time space-time-along-path energy error-in-time error-vs-h "
+        "animation solution solution-along-edges space-time energy error-in-time error-vs-h "
         "energy-drift-vs-h",
     ),
     "response": (

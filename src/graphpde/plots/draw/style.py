@@ -15,9 +15,10 @@ Colour = Any
 
 INK, MUTED = "#262626", "#6e6e6e"
 _BLUE, _ORANGE, _GREEN, _RED, _PURPLE, *_ = sns.color_palette("colorblind")
-METHOD_COLOURS = {"exact": INK, "auto": _PURPLE, "spectral": _GREEN, "fd": _RED, "dg": _BLUE}
+METHOD_COLOURS = {"exact": INK, "auto": "#aa3377", "spectral": _GREEN, "fd": _RED, "dg": _BLUE}
 DRIVEN, SHUNT = _GREEN, _PURPLE
 DIRICHLET, DELTA = _ORANGE, _PURPLE
+_GREEK = "alpha beta gamma delta epsilon eta theta kappa mu nu rho sigma tau phi omega"
 MARKERS = "os^vD<>p"
 DASHES = ["-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2)), (0, (1, 3)), (0, (3, 3))]
 
@@ -104,7 +105,9 @@ def typical_range(rows: Floats) -> Floats:
 
 
 def key_label(key: str) -> str:
-    """A swept key as the label of an axis: a single letter is a symbol."""
+    """A swept key as the label of an axis: a single letter is a symbol, and so is a Greek name."""
+    if key in _GREEK.split():
+        return rf"$\{key}$"
     return f"${key}$" if len(key) == 1 and key.isascii() and key.isalpha() else literal(key)
 
 

@@ -41,9 +41,13 @@ class CountingFunction:
         def weyl(eigenvalue: Floats) -> Floats:
             return np.sqrt(eigenvalue.clip(0)) * self.travel_time / np.pi
 
+        between, law = np.linspace(levels[0], levels[-1], 1000), r"\sqrt{\lambda}\,L/\pi"
+        if remainder:  # which is curved between the levels
+            after = np.searchsorted(levels, between[1:-1])
+            levels = np.insert(levels, after, between[1:-1])
+            count = np.insert(count, after, count[after])
         steps = envelope(levels, count - remainder * weyl(levels))
         ax.plot(*steps, color=colour, lw=1 if remainder else 1.3, label=r"$N(\lambda)$")
-        between, law = np.linspace(levels[0], levels[-1], 1000), r"\sqrt{\lambda}\,L/\pi"
         line = (not remainder) * weyl(between)
         ax.plot(between, line, color=style.INK, lw=0.8, label=f"Weyl: ${law}$")
         label = rf"$N(\lambda) - {law}$" if remainder else r"$N(\lambda)$"

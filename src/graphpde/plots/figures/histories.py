@@ -13,7 +13,7 @@ from graphpde.plots.figures.selection import GraphResults, Sweep
 
 ROUNDING = 1e-13
 MOST_CASES = 4  # per method
-MOST_MEASURES = 6
+MOST_MEASURES, MOST_MEASURED_CASES = 6, 8
 
 
 def energy(results: GraphResults) -> list[Sheet]:
@@ -48,7 +48,7 @@ def measures(results: GraphResults) -> list[Sheet]:
     """The study's integrals in time, and their last values against the swept keys."""
     names = json.loads(results.sweeps[0].data.attrs.get("integrals", "[]"))
     names = [name for name in names if results.having(name)][:MOST_MEASURES]
-    cases = _cases(results, names[0]) if names else []
+    cases = _cases(results, names[0], MOST_MEASURED_CASES) if names else []
     panels = [
         Panel(
             [case.curve(case["time"], case[name]) for case in cases],
@@ -74,8 +74,9 @@ def errors(results: GraphResults) -> list[Sheet]:
     ]
     # The error at the first time is often mere rounding, which would flatten all the rest.
     lowest = min((np.nanquantile(curve.y[curve.y > 0], 0.1) for curve in curves), default=1)
-    panels = Panel(curves, "time $t$", "maximum error", "y", bottom=lowest / 10).by_method()
-    return chart("error-in-time", "The maximum error at each output time.", panels, share=True)
+    label = f"maximum {results.error_name}"
+    panels = Panel(curves, "time $t$", label, "y", bottom=lowest / 10).by_method()
+    return chart("error-in-time", f"The {label} at each output time.", panels, share=True)
 
 
 def _change(case: Sweep, variable: str) -> Curve:
@@ -93,7 +94,7 @@ def _at_last_time(sweep: Sweep, names: list[str]) -> Sweep:
     return replace(sweep, data=sweep.data.assign(finals))
 
 
-def _cases(results: GraphResults, variable: str) -> list[Sweep]:
+def _cases(results: GraphResults, variable: str, most: int = MOST_CASES) -> list[Sweep]:
     sweeps = results.having(variable)
-    cases = [case.own_times() for sweep in sweeps for case in sweep.spread(MOST_CASES)]
+    cases = [case.own_times() for sweep in sweeps for case in sweep.spread(most)]
     return [case for case in cases if len(case["time"]) > 1]

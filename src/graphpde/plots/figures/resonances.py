@@ -56,7 +56,7 @@ def summaries(results: GraphResults) -> list[Sheet]:
     panels = {
         "least_decay": Panel([], "", "least decay", guides={"": 0}),
         "best_quality": Panel([], "", "best quality factor $Q$", "y"),
-        "count": Panel([], "", "resonances in the window", bottom=0),
+        "count": Panel([], "", "count", bottom=0),
     }
     subject = "The least decay, which is negative once a mode grows, the best Q and the count"
     return trends.against_problem(results, "decay", subject, panels)

@@ -19,6 +19,7 @@ from graphpde.plots.draw.canvas import evenly, is_numeric, spans_decades
 from graphpde.plots.draw.charts import Curve
 from graphpde.plots.draw.routes import Routes
 from graphpde.plots.wording import RESOLUTION, case_text, settings_text
+from graphpde.study.problems import PROBLEMS
 
 ENSEMBLE = "seed"
 STIRRED = 0.2  # of the largest |u|
@@ -199,6 +200,12 @@ class GraphResults:
     @property
     def problem(self) -> str:
         return self.sweeps[0].data.attrs["problem"]
+
+    @property
+    def error_name(self) -> str:
+        """The keys that call for the method `auto` also make the error relative."""
+        problem, given = PROBLEMS[self.problem], self.sweeps[0].settings["problem"]
+        return "relative error" if given.keys() & problem.automatic else problem.error_name
 
     @cached_property
     def routes(self) -> Routes:

@@ -11,15 +11,20 @@ from graphpde.plots.draw import style
 from graphpde.plots.draw.canvas import Sheet, is_numeric, spans_decades
 from graphpde.plots.draw.charts import Curve, Panel, chart
 from graphpde.plots.figures.selection import ENSEMBLE, GraphResults, Sweep
-from graphpde.study.problems import PROBLEMS
 
 MOST_CURVES = 10  # per method
 _EXTENTS = "k_range", "omega_range", "decays", "eigenfunctions", "shapes", "points"
 
 
 def errors(results: GraphResults) -> list[Sheet]:
-    sweeps = results.having("error")
-    return _against_keys(sweeps, "error", "maximum error", "Maximum error", expected_order)
+    """Unless `exact` is given, the error of `auto` is an estimate, which only `tol` moves."""
+    sweeps = [
+        sweep
+        for sweep in results.having("error")
+        if sweep.refining or sweep.method != "auto" or "time_error" in sweep
+    ]
+    label = f"maximum {results.error_name}"
+    return _against_keys(sweeps, "error", label, label.capitalize(), expected_order)
 
 
 def circuit_errors(results: GraphResults) -> list[Sheet]:
@@ -47,7 +52,7 @@ def cost(results: GraphResults) -> list[Sheet]:
         for part in sweep.spread(5, keep=[key, ENSEMBLE])
     ]
     modal = any(curve.method == "spectral" for curve in curves)
-    label = PROBLEMS[results.problem].error_name
+    label = results.error_name
     panel = Panel(curves, "unknowns" + " or modes" * modal, label, "xy", "marked").visible()
     compared = len({curve.method for curve in panel.curves}) > 1
     return chart("error-vs-unknowns", "Error against the number of unknowns.", [panel] * compared)
@@ -60,6 +65,7 @@ def condition_numbers(results: GraphResults) -> list[Sheet]:
 
 def energy_drifts(results: GraphResults) -> list[Sheet]:
     sweeps = [sweep for sweep in results.having("energy_drift") if sweep.method != "spectral"]
+    sweeps = [sweep for sweep in sweeps if sweep.refining or sweep.method != "auto"]
     subject = "Largest relative change of the energy"
     return _against_keys(sweeps, "energy_drift", "energy drift", subject)
 
@@ -68,7 +74,7 @@ def gaps(results: GraphResults) -> list[Sheet]:
     """The gap is exact whatever the method, and depends on the graph alone."""
     sheets = []
     for sweep in results.having("gap")[:1]:
-        for key in graph_axes(sweep):
+        for key in [] if sweep.is_operator else graph_axes(sweep):
             parts = sweep.finest().spread(4, keep=[key, ENSEMBLE])
             curves = {}
             for part in parts:

@@ -50,8 +50,10 @@ def potential(results: GraphResults) -> list[Sheet]:
 
 
 def in_potential(results: GraphResults) -> list[Sheet]:
+    """Or at an attractive vertex, which is a potential too."""
     sweeps = [sweep for sweep in results.having("eigenfunction") if sweep.is_operator]
-    return [_in_potential(case) for case in _strongest(sweeps) if "eigenfunction" in case]
+    cases = _strongest(sweeps)
+    return [_in_potential(case) for case in cases if "point_potential" in case or case["negative"]]
 
 
 def _in_potential(case: Sweep) -> Sheet:
@@ -61,12 +63,11 @@ def _in_potential(case: Sweep) -> Sheet:
     levels, modes = case["shape_eigenvalue"][shown], case["shape_mode"][shown]
     has_potential = "point_potential" in case
     wells = fields.samples(case, "point_potential")[2] if has_potential else np.zeros(len(x))
-    height = _spacing(levels, wells) / 2
+    height = 0.42 * _spacing(levels, wells)
     curves = levels[:, None] + height * values / abs(values).max(axis=1, keepdims=True)
     edges = along_edges.liveliest(edge, values)
-    bottom = min(curves.min(), wells[np.isin(edge, edges)].min()) - height / 2
-    if not has_potential:
-        bottom = curves.min() - height / 2
+    floor = wells[np.isin(edge, edges)].min() if has_potential else np.inf
+    bottom = min(curves.min(), floor) - height / 2
     figure, axes = along_edges.edge_panels(case, edges, rf"$\lambda$ + scaled {label}", (3.3, 4))
     colours = style.shades(style.method_colour(case.method), len(shown))[::-1]
     for ax, on_edge in zip(axes, edge == edges[:, None], strict=True):
@@ -90,7 +91,7 @@ def _in_potential(case: Sweep) -> Sheet:
 
 
 def _spacing(levels: Floats, wells: Floats) -> float:
-    """The mean distance between levels that differ, or else the lowest one's from the floor."""
+    """The usual distance between levels that differ, or else the lowest one's from the floor."""
     gaps = np.diff(levels)
     if (gaps := gaps[gaps > max(0.02 * np.ptp(levels), 1e-6 * abs(levels).max())]).size:
         return float(np.median(gaps))
