@@ -10,4 +10,9 @@ graphs:
     parameters: {sigma: {linspace: [-4, 0, 41]}}
 
 studies:
-  bound_state: {graph: star, problem: eigen, modes: 6}
+  bound_state:
+    title: A bound state at an attractive vertex
+    description: The lowest level turns negative at σ = −3/4, and then nears −(σ/3)².
+    graph: star
+    problem: eigen
+    modes: 6

@@ -8,6 +8,8 @@ graphs:
 
 studies:
   front:
+    title: A front at a branching
+    description: The branching blocks the front once a exceeds 0.3733.
     graph: branching
     problem: heat
     parameters: {a: [0.35, 0.36, 0.37, 0.38, 0.39, 0.4]}

@@ -8,6 +8,8 @@ graphs:
 
 studies:
   goe_to_gue:
+    title: From the GOE to the GUE
+    description: Flux raises the mean ratio of neighbouring spacings from about 0.53 to 0.60.
     graph: lattice
     problem: eigen
     parameters: {flux: [0, 0.1, 0.2, 0.3, 0.5, 1, 2]}

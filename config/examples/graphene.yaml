@@ -9,6 +9,8 @@ graphs:
 
 studies:
   bands:
+    title: The bands of graphene
+    description: From Γ through K to M. The bands touch in Dirac points at K, where θ = 2π/3.
     graph: cell
     problem: eigen
     parameters: {theta: {linspace: [0, pi, 61]}}

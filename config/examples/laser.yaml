@@ -11,13 +11,17 @@ graphs:
 
 studies:
   threshold:
+    title: The threshold of a random laser
+    description: This is the linear threshold, with no competition between modes.
     graph: fibres
     problem: resonances
     parameters: {gain: {linspace: [0, 3e-3, 13]}}
     circuit: {inductance: 1, capacitance: 1, conductance: -2*gain, shunts: {leaves: 1}}
     omega_range: [1, 1.1]
     decay: 0.01
-  widths:                                  # without gain, over many networks
+  widths:
+    title: The widths of its modes
+    description: Without gain, over twelve networks.
     graph: samples
     problem: resonances
     circuit: {shunts: {leaves: 1}}

@@ -195,7 +195,8 @@ STUDIES = {
             "times: {linspace: [0, 1, 12]}, points: 50, probes: [c, d]",
             STAR,
         ],
-        "traces peak animation solution solution-along-edges space-time peak-vs-stem",
+        "traces peak animation solution solution-along-edges space-time space-time-along-path "
+        "peak-vs-stem",
     ),
     "no steady state": (["problem: response, inflow: {1@l/2: 1}, omega: [0, 1]"], ""),
     "expansion": (
