@@ -2,14 +2,12 @@
 
 import time
 from collections.abc import Callable
-from functools import cache
 from typing import Any, TypeVar
 
 import numpy as np
 
 from graphpde.arrays import Floats
 from graphpde.errors import SolverError
-from graphpde.graph import interval
 from graphpde.study.declaration import Settings
 from graphpde.study.points import POINT_VARIABLES, stored_points
 from graphpde.study.results import Result
@@ -24,13 +22,6 @@ STATIC = {
     "wavenumber": ("mode",),
     "coefficients": ("mode|dof",),
 }
-
-
-@cache
-def load_counting() -> None:
-    from graphpde.secular import exact_modes
-
-    exact_modes(interval(), modes=2).values(0, 0.0)
 
 
 def timed(work: Callable[[], T]) -> tuple[T, float]:

@@ -43,7 +43,7 @@ def solve_case(case: Case, graph: MetricGraph, reference: SolvedReference | None
 
     def solve() -> Result:
         method = None if case.method == AUTO else METHODS[case.method](**case.options)
-        case.kind.warm_up()
+        case.kind.warm_up(case.settings, graph)
         result = case.kind.solve(graph, case.settings, method, reference and reference.solution)
         lacks_gap = "gap" in case.kind.measures and "gap" not in result
         if lacks_gap and is_laplacian(case.settings, graph):

@@ -148,6 +148,17 @@ def test_cases_and_references_can_be_stored(plan, keys):
     assert 0 < decode(encode(solve_case(case, graph, reference)))["error"] < 0.1
 
 
+def test_a_bound_state_grows_against_a_reference_that_was_stored(plan):
+    """At σ = −tanh 1, the rod's lowest mode is cosh(1 − x), with λ = −1."""
+    keys = "problem: heat, initial: mode(0), times: 1, methods: {dg: {h: 0.1}}, measures: {top: u}"
+    [case] = plan(keys, f"{ROD}, conditions: {{a: -tanh(1)}}").cases
+    graph = case.graph.build()
+    result = solve_case(case, graph, decode(encode(compute_reference(case.reference, graph))))
+    norm = np.sqrt(0.5 + np.sinh(2) / 4)
+    assert abs(result["top"][0]) == pytest.approx(np.e * np.sinh(1) / norm, abs=1e-6)
+    assert result["error"] < 1e-5
+
+
 @pytest.mark.parametrize(
     ("keys", "message"),
     [

@@ -11,6 +11,6 @@ circuit_problem = partial(
     ignores=("dt",),
     check=checks.check_method,
     check_graph=checks.check_graph,
-    warm_up=setup.load_solver,
+    warm_up=lambda settings, graph: setup.load_solver(),
     error_name="relative error",
 )

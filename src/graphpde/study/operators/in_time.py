@@ -196,9 +196,9 @@ def forced_cost(settings: Settings, options: Options, size: Size) -> Cost:
     outputs = len(settings["times"])
     if "h" in options:
         cells, block = estimates.mesh_size(options, size)
-        return estimates.mesh_cost(options, size, outputs).plus(0.5 + 2e-3 * cells * block)
+        return estimates.mesh_cost(options, size, outputs).plus(0.3 + 4e-4 * cells * block)
     if options:
-        return estimates.modal_cost(options, size, outputs).plus(2 + 0.05 * size.edges)
+        return estimates.modal_cost(options, size, outputs).plus(0.5 + 0.01 * size.edges)
     unknowns = 1000 + 30 * size.edges
     memory, stored = (5e3 + 300 * outputs) * unknowns, 16 * outputs * unknowns
-    return Cost(2e-3 * unknowns, memory, stored)
+    return Cost(6e-4 * unknowns, memory, stored)

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from graphpde.arrays import Floats, Ints, batches
 from graphpde.errors import InputError
 from graphpde.functions.mesh import points_within
-from graphpde.graph import MetricGraph
+from graphpde.graph import MetricGraph, circle
 from graphpde.graph.columns import formula_with_columns
 from graphpde.graph.places import locate_all
 from graphpde.study.circuits.checks import check_per_edge
@@ -43,6 +44,18 @@ def exact_modes(graph: MetricGraph, settings: Settings, **extent: Any) -> Any:
     from graphpde.methods.operator import Operator
 
     return Operator.of(graph, **operator_of(graph, settings)).modes(**extent)
+
+
+def load_counting(settings: Settings, graph: MetricGraph) -> None:
+    _load_counting(not is_laplacian(settings, graph), "magnetic" in settings)
+
+
+@cache
+def _load_counting(has_potential: bool, has_flux: bool) -> None:
+    from graphpde.methods.operator import Operator
+
+    operator = Operator.of(circle(), 1 if has_potential else None, 1 if has_flux else None)
+    operator.modes(modes=2).values(0, 0.0)
 
 
 def mode_values(modes: Any, edge: Ints, x: Floats, which: int | slice) -> np.ndarray:

@@ -16,7 +16,7 @@ from graphpde.graph import MetricGraph
 from graphpde.study import estimates
 from graphpde.study.declaration import Key, Options, Problem, Reference, Settings, Windows
 from graphpde.study.estimates import Cost, Size
-from graphpde.study.measuring import load_counting, timed
+from graphpde.study.measuring import timed
 from graphpde.study.operators import setup
 from graphpde.study.operators.levels import LEVELS
 from graphpde.study.points import POINT_VARIABLES, POINTS, stored_points
@@ -148,7 +148,9 @@ def check_graph(settings: Settings, graph: MetricGraph) -> None:
 def _cost(settings: Settings, options: Options, size: Size) -> Cost:
     modes = mode_count(settings, size)
     if "h" not in options:
-        return estimates.wavenumbers_cost(modes, options, size)
+        sampled = settings["eigenfunctions"] * (size.effort > 1)  # else amplitudes are kept
+        points = settings["points"] + min(25 * size.edges, 5000 + 3 * size.edges)
+        return estimates.wavenumbers_cost(modes, options, size).plus(stored=16 * sampled * points)
     dofs = math.prod(estimates.mesh_size(options, size))
     values = dofs * min(modes, dofs)
     return estimates.mesh_cost(options, size).plus(8e-7 * values, 32 * values)
@@ -199,7 +201,7 @@ EIGEN = Problem(
     check_graph=check_graph,
     solve=_solve,
     size=setup.size,
-    warm_up=load_counting,
+    warm_up=setup.load_counting,
     reference=Reference(_levels, lambda _: {"search": "count"}),
     cost=_cost,
     windows=Windows(_window_count, _split, _join),

@@ -7,8 +7,8 @@ import numpy as np
 from graphpde.graph import MetricGraph
 from graphpde.study import estimates
 from graphpde.study.declaration import Key, Problem, Settings
-from graphpde.study.measuring import STATIC, finite, load_counting, static_result, timed
-from graphpde.study.operators.setup import functions_of
+from graphpde.study.measuring import STATIC, finite, static_result, timed
+from graphpde.study.operators.setup import functions_of, load_counting
 from graphpde.study.points import POINTS
 from graphpde.study.results import Result
 

@@ -10,7 +10,7 @@ from graphpde.graph import MetricGraph
 from graphpde.study import estimates
 from graphpde.study.declaration import Key, Options, Problem, Reference, Settings
 from graphpde.study.estimates import Cost, Size
-from graphpde.study.measuring import STATIC, finite, load_counting, static_result, timed
+from graphpde.study.measuring import STATIC, finite, static_result, timed
 from graphpde.study.operators import setup
 from graphpde.study.places import drives_of
 from graphpde.study.points import POINTS
@@ -59,7 +59,9 @@ def _without_free_constants(
 
 def _cost(settings: Settings, options: Options, size: Size) -> Cost:
     if not options:
-        return Cost(0.02 + 1e-4 * size.edges, 2e4 * size.edges, 1e5 + 1e3 * size.edges)
+        return Cost(
+            0.02 + 1e-4 * size.effort * size.edges, 2e4 * size.edges, 1e5 + 1e3 * size.edges
+        )
     return (
         estimates.mesh_cost(options, size)
         if "h" in options
@@ -85,7 +87,7 @@ POISSON = Problem(
     check_graph=setup.check_graph,
     solve=_solve,
     size=setup.size,
-    warm_up=load_counting,
+    warm_up=setup.load_counting,
     reference=Reference(lambda graph, settings: _solution(graph, settings).bare(), lambda _: {}),
     cost=_cost,
     variables={**STATIC, "source_coefficients": ("mode",)},

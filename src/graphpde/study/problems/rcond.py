@@ -10,7 +10,8 @@ from graphpde.graph import MetricGraph
 from graphpde.study import estimates
 from graphpde.study.declaration import Key, Options, Problem, Settings
 from graphpde.study.estimates import Cost
-from graphpde.study.measuring import load_counting, timed
+from graphpde.study.measuring import timed
+from graphpde.study.operators.setup import load_counting
 from graphpde.study.problems import eigen
 from graphpde.study.results import Result
 

@@ -1,5 +1,6 @@
 """Schrödinger's equation i u_t = H u + N(|u|²) u."""
 
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -7,10 +8,14 @@ import numpy as np
 import graphpde as gp
 from graphpde.graph import MetricGraph
 from graphpde.study.declaration import AUTO, Key, Problem, Reference, Settings
-from graphpde.study.measuring import load_counting
 from graphpde.study.operators import in_time, setup
 from graphpde.study.operators.in_time import History, Trusted
 from graphpde.study.results import Result
+
+
+@cache
+def _load_solver() -> None:
+    gp.schrodinger(gp.interval(), 1, [0.1], nonlinearity=np.negative, tol=1e-3)
 
 
 def _evolve(graph: MetricGraph, settings: Settings, method: Any) -> Any:
@@ -46,7 +51,7 @@ SCHRODINGER = Problem(
     check=in_time.check,
     check_graph=setup.check_graph,
     solve=_solve,
-    warm_up=load_counting,
+    warm_up=lambda settings, graph: _load_solver(),
     reference=Reference(_reference),
     cost=in_time.forced_cost,
     size=setup.size,

@@ -13,7 +13,7 @@ from graphpde.graph import MetricGraph
 from graphpde.study import estimates
 from graphpde.study.declaration import AUTO, Key, Options, Problem, Reference, Settings
 from graphpde.study.estimates import Cost, Size
-from graphpde.study.measuring import load_counting, unknowns
+from graphpde.study.measuring import unknowns
 from graphpde.study.operators import in_time, setup
 from graphpde.study.operators.in_time import History, Trusted
 from graphpde.study.results import Result
@@ -42,6 +42,18 @@ def _keeps_energy(history: History) -> bool:
     is_steady = all(isinstance(value, float) for _, value in settings.get("fixed", ()))
     is_driven = "loads" in settings or not is_steady or (forcing and forcing.uses("t"))
     return settings["beta"] == 0 and not is_driven
+
+
+def _warm_up(settings: Settings, graph: MetricGraph) -> None:
+    if _is_automatic(settings):
+        _load_forced()
+    else:
+        setup.load_counting(settings, graph)
+
+
+@cache
+def _load_forced() -> None:
+    gp.evolve(gp.interval(), 1, [0.1], forcing=1, tol=1e-3)
 
 
 @cache
@@ -125,7 +137,7 @@ TELEGRAPH = Problem(
     check_graph=setup.check_graph,
     solve=_solve,
     size=setup.size,
-    warm_up=load_counting,
+    warm_up=_warm_up,
     reference=Reference(_reference, _reference_options),
     cost=_cost,
     variables={
