@@ -49,7 +49,13 @@ def test_a_mesh_that_moves_a_resonance_into_the_window_says_so(run):
     collected = run(keys, ROD)
     assert "has 3 resonances in the window, and the circuit 2" in collected.summary["message"][0]
     exact = collected.datasets["g", "fd"]["s_exact_imag"].values
-    assert exact == pytest.approx([np.pi / 2, np.pi, np.nan], nan_ok=True)
+    assert exact == pytest.approx(slab(1, 2, 3).imag)
+
+
+def test_a_mesh_whose_error_nears_the_spacing_is_doubted(run):
+    keys = f"{SLAB}, omega_range: [20, 40], decay: 2, methods: {{fd: {{h: [0.02, 0.001]}}}}"
+    messages = run(keys, ROD).summary["message"]
+    assert ["too coarse" in message for message in messages] == [True, False]
 
 
 def test_windows_join_to_the_whole_though_they_are_cut_at_resonances(plan):

@@ -148,8 +148,9 @@ def check_graph(settings: Settings, graph: MetricGraph) -> None:
 def _cost(settings: Settings, options: Options, size: Size) -> Cost:
     modes = mode_count(settings, size)
     if "h" not in options:
-        sampled = settings["eigenfunctions"] * (size.effort > 1)  # else amplitudes are kept
-        points = settings["points"] + min(25 * size.edges, 5000 + 3 * size.edges)
+        # A reference keeps no shapes, and the Laplacian's are only amplitudes.
+        sampled = settings.get("eigenfunctions", 0) * (size.effort > 1)
+        points = settings.get("points", 0) + min(25 * size.edges, 5000 + 3 * size.edges)
         return estimates.wavenumbers_cost(modes, options, size).plus(stored=16 * sampled * points)
     dofs = math.prod(estimates.mesh_size(options, size))
     values = dofs * min(modes, dofs)

@@ -12,7 +12,7 @@ import numpy as np
 import graphpde as gp
 from graphpde import limits
 from graphpde.arrays import Complexes, Floats, Ints
-from graphpde.errors import GraphpdeWarning, InputError
+from graphpde.errors import GraphpdeWarning, InputError, SolverError
 from graphpde.functions.mesh import equal_steps
 from graphpde.graph import MetricGraph
 from graphpde.study import estimates
@@ -25,6 +25,7 @@ from graphpde.study.results import Result
 
 _ROOTS = ("s", "omega", "decay", "quality", "multiplicity")
 _WINDOW_SECONDS, _FEWEST_IN_WINDOW, _MOST_WINDOWS = 20, 50, 256
+_MARGIN = 0.25  # of the window's width and depth
 _POINTS_PER_WAVE, _TOO_FEW_PER_WAVE, _MOST_POINTS = 12, 4, 50_000
 
 
@@ -37,8 +38,16 @@ def _resonances(circuit: Any, settings: Settings, method: Any = None) -> Any:
     return gp.resonances(circuit, settings["omega_range"], decay=settings["decay"], method=method)
 
 
-def _reference(graph: MetricGraph, settings: Settings) -> Complexes:
-    return _resonances(setup.circuit_of(graph, settings), settings).s
+def _reference(graph: MetricGraph, settings: Settings) -> tuple[Complexes, int]:
+    """The exact s in and around the window, as a mesh moves some into it; and the count within."""
+    circuit, (low, high) = setup.circuit_of(graph, settings), settings["omega_range"]
+    within, margin = _resonances(circuit, settings).s, _MARGIN * (high - low)
+    wider = {"omega_range": (max(low - margin, low / 2), high + margin)}
+    try:
+        around = _resonances(circuit, wider | {"decay": (1 + _MARGIN) * settings["decay"]}).s
+    except (InputError, SolverError):  # a formula may have a pole just outside
+        around = within
+    return around, len(within)
 
 
 def _solve(graph: MetricGraph, settings: Settings, method: Any, reference: Any) -> Result:
@@ -47,7 +56,7 @@ def _solve(graph: MetricGraph, settings: Settings, method: Any, reference: Any) 
     result = {name: getattr(found, name) for name in _ROOTS}
     result |= {"seconds": seconds, "dofs": found.dofs, "error": found.error.max(initial=0)}
     if reference is not None:
-        result |= _compared(found.s, reference)
+        result |= _compared(found.s, *reference)
     if (sharpest := _sharpest(found.s, settings["shapes"])).size:
         edge, x = _grid(circuit, settings)
         result |= {"point_edge": edge, "x": x, "edge": np.array(graph.edges)}
@@ -69,23 +78,24 @@ def _summary(roots: Result) -> Result:
     }
 
 
-def _compared(s: Complexes, exact: Complexes) -> Result:
-    """Each root's own exact one, as near as can be. A mesh may move roots across the borders."""
+def _compared(s: Complexes, exact: Complexes, count: int) -> Result:
+    """Each root with an exact one of its own, as near as can be. `count` are in the window."""
     from scipy.optimize import linear_sum_assignment
 
-    if len(s) != len(exact):
-        warnings.warn(
-            f"the method has {len(s):,} resonances in the window, and the circuit {len(exact):,}: "
-            "the error is over those that can be paired",
-            GraphpdeWarning,
-            stacklevel=2,
-        )
+    if len(s) != count:
+        _warn(f"the method has {len(s):,} resonances in the window, and the circuit {count:,}")
     limits.MATRIX_ENTRIES.check(len(s) * len(exact), "pairing the resonances with the exact ones")
     own, theirs = linear_sum_assignment(np.abs(s[:, None] - exact))
     paired = np.full(len(s), complex(np.nan, np.nan))
     paired[own] = exact[theirs]
-    errors = np.abs(s[own] / exact[theirs] - 1)
-    return {"s_exact": paired, "error": errors.max() if errors.size else np.nan}
+    distances = np.abs(s - paired)
+    if len(exact) > 1 and (distances > np.ptp(exact.imag) / (len(exact) - 1) / 4).any():
+        _warn("the error may be larger: the method is too coarse to tell which resonance is which")
+    return {"s_exact": paired, "error": np.fmax.reduce(distances / abs(paired), initial=np.nan)}
+
+
+def _warn(doubt: str) -> None:
+    warnings.warn(doubt, GraphpdeWarning, stacklevel=3)
 
 
 def _phases(circuit: Any, omega: float) -> Complexes:
@@ -104,11 +114,9 @@ def _grid(circuit: Any, settings: Settings) -> tuple[Ints, Floats]:
         steps = np.maximum(steps, waves * min(_POINTS_PER_WAVE, _MOST_POINTS / (waves.sum() or 1)))
     steps = np.maximum(np.ceil(steps), 2).astype(np.int64)
     if (steps < _TOO_FEW_PER_WAVE * waves).any():
-        warnings.warn(
+        _warn(
             f"the shapes are stored at {(steps + 1).sum():,} points, too few to follow their "
-            f"{waves.sum():,.0f} wavelengths: raise points, or set shapes: 0",
-            GraphpdeWarning,
-            stacklevel=2,
+            f"{waves.sum():,.0f} wavelengths: raise points, or set shapes: 0"
         )
     return equal_steps(graph, steps)
 
@@ -138,7 +146,7 @@ def _check_graph(settings: Settings, graph: MetricGraph) -> None:
 def _cost(settings: Settings, options: Options, size: Size) -> Cost:
     count = _count(settings, size)
     edges = 5 * math.prod(estimates.mesh_size(options, size)) if "h" in options else size.edges
-    stored = 64 * count + 16 * settings["shapes"] * (_MOST_POINTS + 3 * size.edges)
+    stored = 64 * count + 16 * settings.get("shapes", 0) * (_MOST_POINTS + 3 * size.edges)
     return estimates.compiled_cost(0.05 + 4e-6 * edges * count, 1e4 * edges + 10 * stored, stored)
 
 
