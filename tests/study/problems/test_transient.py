@@ -108,7 +108,7 @@ def test_fd_and_dg_converge_to_the_exact_transient(run):
         ("inflow: {a: {file: late.csv}}", "late.csv: line 2: the time 0 comes after 1"),
         ("inflow: {a: {file: late.csv, colum: 1}}", "unknown option 'colum'"),
         ("inflow: {a: {times: [1]}}", "samples are"),
-        ("inflow: {a: 1j}", "write \\* between"),
+        ("inflow: {a: 1j}", "must be real"),
         ("inflow: {a: x}", "unknown name 'x'"),
         ("inflow: {a: t}, parameters: {t: 1}", "t is the time here"),
         ("inflow: {a: 1}, start: stedy", "did you mean 'steady'"),
