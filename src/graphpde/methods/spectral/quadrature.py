@@ -33,7 +33,7 @@ def expanded_by_quadrature(modes: OperatorModes, data: Sequence[Interpolant]) ->
     squares = np.zeros(len(data))
     for part in batches(len(x), count):
         shapes = modes.values(edge[part], x[part])
-        amplitudes += ((values[:, part] * volumes[part]) @ shapes.T).conj()
+        amplitudes += (values[:, part] * volumes[part]) @ shapes.conj().T
         if part.stop * count <= _KEPT_VALUES:
             kept[part.start] = shapes
     for part in batches(len(x), count):
