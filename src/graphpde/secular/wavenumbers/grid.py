@@ -74,7 +74,9 @@ class Grid:
         counts, levels = self.samples["count"], self.samples["level"]
         ratios = (2 * (np.diff(counts) & 1) - 1) * np.exp2(np.diff(levels).clip(-500, 500))
         _polish(searches, ratios, _WINDOW, storage(2 * _REACH, wide=False))
-        cell, _, _, _, decay, x, error, slope = (a.ravel()[: covered.sum()] for a in searches)
+        cell = searches.cell.ravel()[: covered.sum()]
+        results = searches.decay, searches.x, searches.error, searches.slope
+        decay, x, error, slope = (lanes.ravel()[: len(cell)] for lanes in results)
         with np.errstate(all="ignore"):  # where f spans more than a double can hold
             slope *= np.sin(np.pi * x) / (np.pi * x * (x - 1) * _window(x) * self.step)
             origin = levels[cell + 1 - _REACH] - (x + _REACH - 1) * np.log2(decay)
@@ -100,9 +102,8 @@ def gridded(count: Sampler, brackets: np.ndarray, wanted: range) -> tuple[Grid, 
     step = math.ldexp(round(mantissa * 2**16), exponent - 16)  # so that its multiples are exact
     while True:
         low, high = brackets["low"]["k"] / step, brackets["high"]["k"] / step
-        rich = (brackets["stop"] - brackets["first"] >= _SPARSEST * (high - low)) & (
-            low > _REACH + 1
-        )
+        modes = brackets["stop"] - brackets["first"]
+        rich = (modes >= _SPARSEST * (high - low)) & (low > _REACH + 1)
         parts = np.where(rich, np.ceil((high - low) / _STRETCH), 1).clip(1, WIDTH).astype(np.int64)
         if (parts == 1).all():
             break
@@ -111,7 +112,7 @@ def gridded(count: Sampler, brackets: np.ndarray, wanted: range) -> tuple[Grid, 
     # One more on either side allows for the rounding of low and high.
     starts, stops = low[rich].astype(np.int64) - _REACH, high[rich].astype(np.int64) + _REACH + 2
     starts[1:] = np.maximum(starts[1:], stops[:-1])
-    samples = count(step * runs(starts, stops - starts))
+    samples = count(step * runs(starts, stops - starts).astype(float))
     first = np.searchsorted(samples["k"], brackets["low"]["k"], "right")
     cuts = rich * (np.searchsorted(samples["k"], brackets["high"]["k"]) - first)
     parts = divided(brackets, cuts, samples.take(runs(first, cuts)), wanted)

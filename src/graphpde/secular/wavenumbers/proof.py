@@ -1,4 +1,4 @@
-"""Pinning modes between two double-double counts, however it was first located.
+"""Pinning modes between two double-double counts, however they were first located.
 
 A wavenumber is returned only from a bracket whose counts show that it holds that mode, and which is
 narrower than CLUSTER_WIDTH, or than SINGLE_WIDTH for a lone mode that was estimated well. Near r
