@@ -189,3 +189,14 @@ def test_a_mesh_of_a_closed_graph_has_the_spectrum_of_that_mesh(method):
     graph = gp.complete(4).with_conditions({1: "dirichlet"})
     k = gp.spectrum(graph, k_range=(0.1, 9), method=method).k
     assert_allclose(gp.resonances(graph, (0.1, 9), 1, method=method).s, 1j * k, rtol=1e-11)
+
+
+@pytest.mark.parametrize("shunt", [1 / 50, "matched"])
+def test_cables_that_balance_to_rounding_have_the_resonances_of_an_exact_balance(shunt):
+    """Two of the four lines at vertex 0 are leads. Cables of 50 Ω carry waves at 2e8."""
+    graph = gp.MetricGraph.from_edges([(0, 1, 2.0), (0, 2, 3.0), (0, 3, 0.7), (0, 4, 0.9)])
+    cables = gp.Circuit(graph, inductance=250e-9, capacitance=1e-10, shunts={3: shunt, 4: shunt})
+    expected = one_step_resonances(
+        gp.MetricGraph.from_edges([(0, 1, 2.0), (0, 2, 3.0)]), {0: 2}, 1, 9, 1
+    )
+    assert mismatch(gp.resonances(cables, (2e8, 18e8), 24e8).s / 2e8, expected) < 1e-13

@@ -1,9 +1,4 @@
-"""The resonances of the exact lines, and their shapes.
-
-A line that ends in its own admittance carries a wave away for good, and its length changes no
-resonance. But far to the left it would hide f behind e^(2 |Re θ|) of cancellation, and a mismatch
-of one rounding would add resonances that are not there. So such leads are cut short.
-"""
+"""The resonances of the exact lines, and their shapes."""
 
 from __future__ import annotations
 
@@ -13,14 +8,12 @@ from functools import cached_property
 import numpy as np
 
 from graphpde.arrays import Complexes, Floats, Ints
+from graphpde.problems.circuits.resonant.leads import Lead, exactly_balanced, find_leads, shortened
 from graphpde.problems.circuits.resonant.peaks import peak_values
 from graphpde.problems.circuits.resonant.unforced import free_motions, in_batches, numbered_graph
 from graphpde.secular.driven.interior import along_lines
 from graphpde.secular.driven.lines import Lines, Wiring, propagation
 from graphpde.secular.driven.solver import LineSolver
-
-_MATCHED = 4e-15  # y² Z and Y agree to this
-_STUB = 0.1  # the |θ| that a lead keeps
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,17 +21,14 @@ class UnforcedLines:
     """A shape's coefficients are u(0), u(l), j(0) and j(l) for every line."""
 
     wiring: Wiring
-    leads: list[tuple[int, int, int]]  # a line, its inner and its outer vertex; outermost first
-    lengths: Floats
+    leads: list[Lead]
+    lengths: Floats  # with the leads cut short
 
     @classmethod
     def of(cls, wiring: Wiring, s: Complexes) -> UnforcedLines:
-        """The leads are those that are matched at all of these s."""
-        z, y, shunts = wiring.elements(s)
-        leads, lengths = _leads(wiring, y / z, shunts), wiring.graph.lengths.copy()
-        line = [line for line, _, _ in leads]
-        lengths[line] /= np.maximum(abs(propagation(z, y)[:, line]).max(axis=0) / _STUB, 1)
-        return cls(wiring, leads, lengths)
+        """What is matched, or balanced, is judged at these s."""
+        leads = find_leads(wiring, s)
+        return cls(exactly_balanced(wiring, leads, s), leads, shortened(wiring, leads, s))
 
     def logarithm(self, s: Complexes, wide: bool) -> Complexes:
         return self._solver.log_determinant(s, wide)
@@ -119,27 +109,3 @@ class UnforcedLines:
             return even[at] * np.cosh(theta[at] * t) + odd[at] * np.sinh(theta[at] * t)
 
         return peak_values(u, shape.repeat(4), len(s))
-
-
-def _leads(wiring: Wiring, squares: Complexes, shunts: Complexes) -> list[tuple[int, int, int]]:
-    """The lines whose far end sees just their own admittance, of which `squares` is the square."""
-    graph, leads = wiring.graph, []
-    degree, ends = graph.degree.copy(), np.append(graph.source, graph.target)
-    line_sum = np.zeros(len(degree), np.int64)  # at a leaf, this is its line
-    np.add.at(line_sum, ends, np.tile(np.arange(len(graph.edges)), 2))
-    waiting = np.flatnonzero((degree == 1) & shunts.any(axis=0)).tolist()
-    while waiting:
-        outer = waiting.pop()
-        if degree[outer] != 1 or graph.dirichlet[outer]:
-            continue
-        line, load = int(line_sum[outer]), shunts[:, outer]
-        with np.errstate(all="ignore"):
-            if not (abs(load**2 / squares[:, line] - 1) < _MATCHED).all():
-                continue
-        inner = int(graph.source[line] + graph.target[line]) - outer
-        leads.append((line, inner, outer))
-        shunts[:, inner] += load
-        line_sum[inner] -= line
-        degree[[inner, outer]] -= 1
-        waiting.append(inner)
-    return leads
