@@ -200,3 +200,14 @@ def test_cables_that_balance_to_rounding_have_the_resonances_of_an_exact_balance
         gp.MetricGraph.from_edges([(0, 1, 2.0), (0, 2, 3.0)]), {0: 2}, 1, 9, 1
     )
     assert mismatch(gp.resonances(cables, (2e8, 18e8), 24e8).s / 2e8, expected) < 1e-13
+
+
+def test_matched_ends_of_lines_with_gain_balance_a_vertex_exactly():
+    """If all lines are alike, γ = sqrt(s (s + G)) takes the place of s."""
+    graph = gp.MetricGraph.from_edges([(0, 1, 2.0), (0, 2, 3.0), (0, 3, 0.7), (0, 4, 0.9)])
+    shunts = {3: "matched", 4: "matched"}
+    circuit = gp.Circuit(graph, inductance=1, capacitance=1, conductance=-0.2, shunts=shunts)
+    gamma = gp.resonances(gp.Circuit(graph, shunts={3: 1, 4: 1}), (1, 9), 1).s
+    assert (
+        mismatch(gp.resonances(circuit, (1, 9), 12).s, 0.1 + 1j * np.sqrt(-0.01 - gamma**2)) < 1e-13
+    )

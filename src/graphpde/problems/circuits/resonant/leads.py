@@ -5,17 +5,18 @@ e^(2 |Re θ|). A mismatch of one rounding would add resonances there that nobody
 matched or balanced to rounding is taken to be so exactly.
 """
 
-from dataclasses import replace
-from decimal import Decimal, localcontext
-from functools import partial
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
-from graphpde.arrays import Complexes, Floats, Ints, Mask
+from graphpde.arrays import Complexes, Floats, Ints
+from graphpde.secular.driven.admittances import wave_admittances
 from graphpde.secular.driven.lines import Immittance, Lines, Wiring, propagation
 
 _MATCHED = 4e-15  # admittances that agree to this are meant to be equal
+_EXACT = 1e-29
 _STUB = 0.1  # the |θ| that a lead keeps
 
 
@@ -58,47 +59,60 @@ def shortened(wiring: Wiring, leads: list[Lead], s: Complexes) -> Floats:
 
 
 def exactly_balanced(wiring: Wiring, leads: list[Lead], s: Complexes) -> Wiring:
-    """The wiring with a tiny shunt more wherever leads and shunts all but balance lossless lines."""
-    graph, (series, parallel, shunts) = wiring.graph, wiring.lines(s)
-    is_lossless = _is_reactive(series) & _is_reactive(parallel)
-    inductance, capacitance = (
-        np.where(is_lossless, part.slope.real, np.nan) for part in (series, parallel)
-    )
-    vertex, line = np.append(graph.source, graph.target), np.tile(np.arange(len(inductance)), 2)
-    sign = np.ones(len(line), np.int64)
-    for lead in leads:
-        sign[lead.line + len(inductance) * (graph.target[lead.line] == lead.inner)] = -1
-
-    values = shunts.at(s)
-    is_steady = (abs(values - values[0].real) <= _MATCHED * abs(values)).all(axis=0)
-    load, admittance = (
-        np.where(is_steady, values[0].real, np.nan),
-        np.sqrt(capacitance / inductance)[line],
-    )
-    excess = np.bincount(np.append(vertex, wiring.shunted), np.append(sign * admittance, -load))
-    is_balanced = abs(excess) < _MATCHED * np.bincount(vertex, admittance)
-    if not is_balanced.any():
+    """The wiring with a tiny shunt more wherever leads and shunts all but balance the lines."""
+    graph, edges = wiring.graph, len(wiring.graph.edges)
+    if not len(wiring.shunted):
         return wiring
-
-    rest = dict.fromkeys(np.flatnonzero(is_balanced).tolist(), Decimal(0))
-    is_fixed = is_balanced[wiring.shunted]
-    with localcontext(prec=50):
-        for end in np.flatnonzero(is_balanced[vertex]):
-            ratio = Decimal(capacitance[line[end]]) / Decimal(inductance[line[end]])
-            rest[vertex[end]] += int(sign[end]) * ratio.sqrt()
-        for at in np.flatnonzero(is_fixed):
-            rest[wiring.shunted[at]] -= Decimal(load[at])
-    constant = np.append(np.where(is_fixed, load, shunts.constant), [*map(float, rest.values())])
-    row = np.pad(shunts.row * ~is_fixed, (0, len(rest)))
-    lines = partial(_with_shunts, wiring, constant, row)
-    return replace(wiring, shunted=np.append(wiring.shunted, list(rest)), lines=lines)
+    sign = np.ones(2 * edges)
+    for lead in leads:
+        sign[lead.line + edges * (graph.target[lead.line] == lead.inner)] = -1
+    everywhere = _Balance.at(np.arange(len(graph.vertices)), wiring, sign)
+    excess, scale = everywhere.excess(wiring.lines(s), s)
+    is_near = (abs(excess) < _MATCHED * scale).all(axis=1)
+    is_inexact = (abs(excess) > _EXACT * scale).any(axis=1) | wiring.has_formulas
+    if not len(vertices := np.flatnonzero(is_near & is_inexact)):
+        return wiring
+    lines = _Balance.at(vertices, wiring, sign).lines
+    return replace(wiring, shunted=np.append(wiring.shunted, vertices), lines=lines)
 
 
-def _is_reactive(part: Immittance) -> Mask:
-    """Whether each is just s times a positive number."""
-    return (part.row == 0) & (part.constant == 0) & (part.slope.imag == 0) & (part.slope.real > 0)
+@dataclass(frozen=True, eq=False)
+class _Balance:
+    """At some vertices, the lines' admittances less those of the leads and the shunts."""
 
+    wiring: Wiring
+    line: Ints  # of each line's end there
+    sign: Floats
+    shunt: Ints
+    owners: sparse.csr_array  # (those vertices, the ends and then the shunts)
 
-def _with_shunts(wiring: Wiring, constant: Complexes, row: Ints, s: Complexes) -> Lines:
-    series, parallel, shunts = wiring.lines(s)
-    return Lines(series, parallel, Immittance(constant, np.zeros_like(constant), row, shunts.table))
+    @classmethod
+    def at(cls, vertices: Ints, wiring: Wiring, sign: Floats) -> "_Balance":
+        """The vertices ascend. `sign` is for the sources of all lines and then their targets."""
+        ends = np.append(wiring.graph.source, wiring.graph.target)
+        end, shunt = (np.flatnonzero(np.isin(at, vertices)) for at in (ends, wiring.shunted))
+        owner = np.searchsorted(vertices, np.append(ends[end], wiring.shunted[shunt]))
+        owners = sparse.csr_array((np.ones(len(owner)), (owner, np.arange(len(owner)))))
+        return cls(wiring, end % len(wiring.graph.edges), sign[end], shunt, owners)
+
+    def excess(self, lines: Lines, s: Complexes) -> tuple[Complexes, Floats]:
+        """The sums (vertices, s), to 1e-29 of their terms' size; and that size."""
+        series, parallel = (part.of(self.line) for part in lines[:2])
+        high, low = self.sign[:, None] * wave_admittances(series, parallel, s)
+        shunts = lines.shunts.of(self.shunt).at(s).T
+        high, low = np.vstack([high, -shunts]), np.vstack([low, np.zeros_like(shunts)])
+        with np.errstate(all="ignore"):
+            scale = self.owners @ abs(high)
+            # Rounded to one coarse grid, a vertex's terms add without error.
+            grid = self.owners.T @ (2.0 ** np.ceil(np.log2(scale) - 50))
+            coarse = np.round(high / grid) * grid
+            return self.owners @ coarse + self.owners @ (high - coarse + low), scale
+
+    def lines(self, s: Complexes) -> Lines:
+        """The wiring's lines, with the excess as further shunts."""
+        series, parallel, shunts = given = self.wiring.lines(s)
+        excess, scale = self.excess(given, s)
+        table = np.vstack([shunts.table, np.where(abs(excess) < 100 * _MATCHED * scale, excess, 0)])
+        constant, slope = (np.pad(part, (0, len(excess))) for part in shunts[:2])
+        row = np.append(shunts.row, np.arange(len(shunts.table), len(table)))
+        return Lines(series, parallel, Immittance(constant, slope, row, table))
