@@ -16,7 +16,7 @@ from timing import duration, table, timed
 import graphpde as gp
 
 DECAY = 0.4
-SLICE_SIZE, DEGREE = 20, 16  # the fastest that we found for the baseline
+SLICE_SIZE, DEGREE = 40, 16  # the fastest that we found for the baseline
 
 
 def resonances(
@@ -86,7 +86,7 @@ def window_of(graph: gp.MetricGraph, count: int, low: float) -> tuple[float, flo
 
 
 def comparison(graph: gp.MetricGraph) -> str:
-    window = window_of(graph, 1100, 0.01)
+    window = window_of(graph, 1150, 0.01)
     ours = timed(resonances, graph, window)
     baseline = timed(finite_elements, graph, ours.result, SLICE_SIZE, DEGREE)
     row = [
@@ -106,7 +106,7 @@ def scaling(small: gp.MetricGraph, large: gp.MetricGraph) -> str:
     rows = []
     for graph, count, low, decay in [
         *((small, 1100, low, DECAY) for low in (1, 1e3, 1e6)),
-        (large, 100, 1, DECAY),
+        (large, 105, 1, DECAY),
     ]:
         timing = timed(resonances, graph, window_of(graph, count, low), decay, seconds=1)
         found = len(timing.result)

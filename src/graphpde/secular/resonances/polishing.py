@@ -9,7 +9,7 @@ from graphpde.secular.resonances.boxes import Boxes, Zeros
 from graphpde.secular.resonances.samples import EPSILON, Logarithm, Samples
 
 MOST_TOGETHER = 3  # zeros of one box that are polished at once
-_SECANT_STEPS, _NEWTON_STEPS = 10, 8
+_SECANT_STEPS, _NEWTON_STEPS = 10, 12
 
 
 def simple_zeros(samples: Samples, boxes: Boxes, sums: Complexes) -> tuple[Zeros, Mask]:
@@ -115,24 +115,27 @@ def _finish(logarithm: Logarithm, guesses: _Guesses, is_near: Mask) -> tuple[Flo
     error, real_error = np.full((2, *z.shape), np.nan)
     box, place = np.nonzero(np.isfinite(z) & is_near[:, None])
     last = np.zeros(len(box))
-    for _ in range(_NEWTON_STEPS):
+    for attempt in range(_NEWTON_STEPS):
         if not len(box):
             break
         here, scale = z[box, place], guesses.scale(box, place)
         rounding = EPSILON * abs(here)
         # f is taken on either side, since on a zero that is a line's pole it has no digits at all.
-        offset = np.maximum(np.cbrt(scale * rounding**2), 30 * np.maximum(last, rounding))
+        # If two steps have not settled it, f may be noisy, and the sides move apart.
+        noise = np.maximum(last * (attempt >= 2), rounding)
+        offset = np.maximum(np.cbrt(scale * rounding**2), 30 * noise)
         left, right = here - np.minimum(offset, scale / 10), here + np.minimum(offset, scale / 10)
         at_left, at_right = logarithm(np.append(left, right), True).reshape(2, -1)
         z[box, place] = guesses.secant(box, place, left, right, at_right - at_left)
-        size = abs(z[box, place] - here)
+
+        size, bias = abs(z[box, place] - here), offset**2 / scale
         is_inside = guesses.boxes.depth(z[box, place], box) > 0
         is_settled = (size < 16 * rounding) & (10 * size < offset)
-        is_settled &= (offset**2 < 1e-3 * rounding * scale) | (last < 16 * rounding)
-        is_stalled = (last > 0) & (last / 2 < size) & (size < 3 * last) & (last < 1e-4 * scale)
+        is_settled &= (bias < 1e-3 * rounding) | (noise < 16 * rounding)
+        is_stalled = (attempt >= 4) & (last / 2 < size) & (size < 3 * last) & (last < 1e-4 * scale)
         is_zero = (is_settled | is_stalled) & is_inside & (10 * offset < scale)
         at_zero = box[is_zero], place[is_zero]
         error[at_zero] = np.maximum(np.where(is_settled, rounding, last), size)[is_zero]
-        real_error[at_zero] = np.where(is_settled, offset**2 / scale, size)[is_zero]
+        real_error[at_zero] = np.where(is_settled, bias, size)[is_zero]
         box, place, last = (part[is_inside & ~is_zero] for part in (box, place, size))
     return error, real_error
