@@ -36,7 +36,7 @@ def test_the_results_of_a_new_method_are_known_as_current():
         ("methods.fd", ("methods/fd", "methods/__init__")),
         ("methods.dg", ("methods/dg", "methods/__init__")),
         ("study.collect", ("study/collect", "plots/", "pipeline/execute/outputs")),
-        ("plots", ("plots/", "pipeline/execute/outputs")),
+        ("plots", ("commands/show.py", "plots/", "pipeline/execute/outputs")),
     ],
 )
 def test_code_left_out_of_a_hash_is_not_used_by_the_code_in_it(module, may_import_it):

@@ -43,8 +43,9 @@ def draw_study(
     `graphs` holds the graph of each name's first case; those that are missing are not drawn.
     """
     folder.mkdir(parents=True, exist_ok=True)
-    problem = PROBLEMS[next(iter(datasets.values())).attrs["problem"]]
-    gallery = Gallery(tables=convergence_tables(summary, problem.error_name))
+    (name, method), first = next(iter(datasets.items()))
+    error_name = GraphResults.of(name, None, {method: first}).error_name
+    gallery = Gallery(tables=convergence_tables(summary, error_name))
     for name in dict.fromkeys(graph for graph, _ in datasets):
         own = {method: data for (graph, method), data in datasets.items() if graph == name}
         results = GraphResults.of(name, graphs.get(name), own)

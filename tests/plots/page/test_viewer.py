@@ -162,9 +162,9 @@ def test_the_keyboard_finds_walks_and_copies(browser, show):
 
 
 def test_marks_have_a_key_and_attract_the_pointer(browser, show):
-    graph = TEE.with_conditions({"load": "dirichlet", "stub": 2})
+    graph = TEE.with_conditions({"load": "dirichlet", "stub": -2})
     pixel = show(graph, {"probe": [locate(graph, "feed@l/3")], "inflow": [locate(graph, "in")]})
-    assert browser.run('return texts("#key li")') == ["Dirichlet", "delta", "inflow", "probe"]
+    assert browser.run('return texts("#key li")') == ["Dirichlet", "attractive", "inflow", "probe"]
     browser.click(np.add(pixel("feed@l/3"), 3).tolist())
     assert (card(browser)[1]["marked"], copied(browser)) == ("probe", f"feed@{10 / 3}")
 

@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
+from graphpde.arrays import Mask
+from graphpde.graph import MetricGraph
 from graphpde.graph.places import Place
 from graphpde.plots.draw import style
 from graphpde.plots.draw.routes import INTRICATE, Routes
@@ -32,12 +34,15 @@ SYMBOLS: dict[str, tuple[str, style.Colour, float]] = {
 }
 
 
+def vertices_by_condition(graph: MetricGraph) -> dict[str, Mask]:
+    """The vertices that have a symbol, by its role."""
+    return {"Dirichlet": graph.dirichlet, "delta": graph.delta > 0, "attractive": graph.delta < 0}
+
+
 def draw_marks(ax: Axes, routes: Routes, marks: Marks) -> None:
     graph = routes.graph
     points = {
-        "Dirichlet": routes.vertices[graph.dirichlet],
-        "delta": routes.vertices[graph.delta > 0],
-        "attractive": routes.vertices[graph.delta < 0],
+        **{role: routes.vertices[mask] for role, mask in vertices_by_condition(graph).items()},
         **{role: routes.points(places) for role, places in marks.items()},
     }
     largest = 42 if len(graph.edges) <= INTRICATE else 24

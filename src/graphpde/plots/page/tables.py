@@ -14,7 +14,7 @@ GROUPS_PER_TABLE = 5
 MOST_GROUPS = 15
 
 _FORMATS = {"order": ".2f", "gap": ".10g", "seconds": ".2g"} | dict.fromkeys(
-    ["error", "energy_drift", "residual", "condition_number"], ".2e"
+    ["error", "energy_drift", "mass_drift", "residual", "condition_number"], ".2e"
 )
 
 

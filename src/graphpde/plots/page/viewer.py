@@ -9,7 +9,7 @@ from matplotlib.colors import to_hex
 from graphpde.graph import MetricGraph
 from graphpde.graph.places import Place, at_vertex
 from graphpde.plots.draw.layout import Points, placed
-from graphpde.plots.draw.marks import MOST_NAMED, NO_MARKS, SYMBOLS, Marks
+from graphpde.plots.draw.marks import MOST_NAMED, NO_MARKS, SYMBOLS, Marks, vertices_by_condition
 from graphpde.plots.draw.routes import Routes
 from graphpde.plots.page.rendering import render
 from graphpde.plots.wording import value_text
@@ -98,14 +98,9 @@ def _cells(values: np.ndarray) -> list[str]:
 
 
 def _symbols(graph: MetricGraph, marks: Marks) -> list[dict[str, Any]]:
-    conditions = {
-        "Dirichlet": graph.dirichlet,
-        "delta": graph.delta > 0,
-        "attractive": graph.delta < 0,
-    }
     places: dict[str, Sequence[Place]] = {
         role: [at_vertex(graph, vertex) for vertex in np.flatnonzero(mask).tolist()]
-        for role, mask in conditions.items()
+        for role, mask in vertices_by_condition(graph).items()
     }
     places |= marks
     return [
