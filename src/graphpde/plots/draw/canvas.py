@@ -65,7 +65,7 @@ def add_colour_bar(axes: Sequence[Axes], scale: ScalarMappable, label: str, valu
     if " " in label:
         bar.set_label(label)
     else:  # a symbol stands upright
-        bar.ax.set_ylabel(label, rotation=0, va="center", labelpad=10)
+        bar.ax.set_ylabel(label, rotation=0, ha="left", va="center", labelpad=5)
     if isinstance(scale.norm, LogNorm):
         tidy_logarithmic(bar.ax.yaxis, whole_decades=False)
     bar.ax.yaxis.set_offset_position("left")

@@ -41,6 +41,7 @@ def histograms(
         colour = style.method_colour(part.method)
         ax.stairs(density, bins, fill=True, color=colour, alpha=0.6, label=method_name(part.method))
         ax.set(xlabel=label, ylabel="density", xlim=(start, end), title=style.literal(part.title))
+        ax.locator_params("x", nbins=5)
     canvas.label_outer(axes)
     return figure, axes
 

@@ -43,6 +43,14 @@ def wavenumber_errors(results: GraphResults) -> list[Sheet]:
     return _against_keys(results.having("error"), "error", label, subject, order)
 
 
+def resonance_errors(results: GraphResults) -> list[Sheet]:
+    """The exact solver's error is only an estimate of rounding."""
+    sweeps = [sweep for sweep in results.having("error") if sweep.method != "exact"]
+    label, subject = "largest relative error in $s$", "Largest relative error in s"
+    order = partial(expected_order, of_eigenvalues=True)
+    return _against_keys(sweeps, "error", label, subject, order, also="p")
+
+
 def cost(results: GraphResults) -> list[Sheet]:
     """Error against unknowns, where several methods were refined."""
     curves = [

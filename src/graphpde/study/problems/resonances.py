@@ -208,7 +208,7 @@ RESONANCES = circuit_problem(
         "resonances.summaries",
         "resonances.intensities",
         "resonances.widths",
-        "trends.circuit_errors",
+        "trends.resonance_errors",
         "trends.cost",
     ),
 )

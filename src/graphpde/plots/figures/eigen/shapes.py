@@ -17,8 +17,8 @@ CASES_COMPARED = 8
 
 
 def modes(results: GraphResults) -> list[Sheet]:
-    sheets = []
-    for case in best(results.drawable("coefficient_sin") + results.drawable("eigenfunction")):
+    sheets, sweeps = [], results.drawable("coefficient_sin") + results.drawable("eigenfunction")
+    for case in _strongest(results.drawable("point_potential")) or best(sweeps):
         if not len(shown := _shown(case)):
             continue
         graph, levels = results.routes.graph, case[f"shape_{case.level}"][shown]
