@@ -46,6 +46,7 @@ rule plot:
         log_of("plot"),
     wildcard_constraints:
         name=graphpde_run.study_pattern,
+    threads: threads_of("plot")
     resources:
         **resources_of("plot"),
     retries: RETRIES

@@ -5,18 +5,41 @@ Each assumption has a test, and pyproject.toml allows only the versions that pas
 
 import shlex
 import sys
-from collections.abc import AsyncIterator, Callable, Iterable, Iterator
+from collections.abc import AsyncIterator, Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from copy import copy
 from dataclasses import dataclass
 from logging import getLogger
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
+from graphpde.pipeline.execute.job_servers import JobServer
 from graphpde.pipeline.execute.slurm_queue import SlurmQueue
 from graphpde.pipeline.messages import WARNING
 
 _DRAWING_FLAGS = {"--report", "--dag", "--rulegraph", "--filegraph"}
+
+
+def hand_scripts_to(servers: Mapping[str, JobServer]) -> None:
+    """From now on, the script NAME.py is run by the server NAME, and not by a new Python."""
+    from snakemake.script import PythonScript
+    from snakemake_interface_common.exceptions import WorkflowError
+
+    start_python = PythonScript.evaluate
+
+    def evaluate(script: Any, edit: bool = False) -> None:
+        server = servers.get(Path(script.path.get_filename()).stem)
+        if server is None or not server.is_alive:
+            return start_python(script, edit)
+        log, resources = (
+            [str(script.log[0])],
+            SimpleNamespace(attempt=script.resources.get("attempt")),
+        )
+        if not server.run(SimpleNamespace(log=log, threads=script.threads, resources=resources)):
+            raise WorkflowError(f"a job of the rule {script.rulename} failed")
+
+    PythonScript.evaluate = evaluate
 
 
 @dataclass(frozen=True)

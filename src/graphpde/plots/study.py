@@ -3,11 +3,14 @@
 import re
 import warnings
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 
 import pandas as pd
 import xarray as xr
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
 
 from graphpde.errors import GraphpdeWarning
 from graphpde.graph import MetricGraph
@@ -18,12 +21,14 @@ from graphpde.plots.draw.film import Film, write_gif
 from graphpde.plots.figures.selection import GraphResults
 from graphpde.plots.gallery import Gallery, Picture, Table
 from graphpde.plots.page.tables import convergence_tables
+from graphpde.plots.processes import in_processes
 from graphpde.study.problems import PROBLEMS
 
 Kind = Callable[[GraphResults], Sequence[Sheet | Film | Table]]
 
 DPI = 170
 SCREEN_DPI = 78
+_FAULTS = (ArithmeticError, LookupError, TypeError, ValueError)
 
 
 def figures_of(problem: str) -> list[Kind]:
@@ -37,6 +42,7 @@ def draw_study(
     summary: pd.DataFrame,
     graphs: Mapping[str, MetricGraph],
     folder: Path,
+    cores: int = 1,
 ) -> Gallery:
     """Write the figures of the datasets, keyed by (graph, method), as GRAPH-FIGURE.png and .pdf.
 
@@ -54,35 +60,57 @@ def draw_study(
                 _size(results.graph, swept=bool(results.sweeps[0].graph_keys)),
                 *results.graph.notes,
             ]
-        for kind in figures_of(results.problem):
-            _add(gallery, kind, results, folder)
+        with style.theme():
+            _add_figures(gallery, results, folder, cores)
     return gallery
 
 
-def _add(gallery: Gallery, kind: Kind, results: GraphResults, folder: Path) -> None:
-    """A figure that cannot be drawn is reported, and does not cost the study its other results."""
-    try:
-        with style.theme():
-            for drawn in kind(results):
-                if isinstance(drawn, Table):
-                    gallery.tables.append(drawn)
-                    continue
-                stem = _free_stem(f"{results.name}-{drawn.name}", gallery.files)
-                files, inches = _save(drawn, folder, stem)
-                size = [round(SCREEN_DPI * side) for side in inches]
-                gallery.pictures.append(Picture(results.name, drawn.caption, files, size))
-    except (ArithmeticError, LookupError, TypeError, ValueError) as error:
-        what = kind.__name__.replace("_", " ")
-        gallery.faults.append(f"{results.name}: the figure of {what} could not be drawn: {error!r}")
-        warnings.warn(gallery.faults[-1], GraphpdeWarning, stacklevel=1)
+def _add_figures(gallery: Gallery, results: GraphResults, folder: Path, cores: int) -> None:
+    """Setting figures up is quick, and is done in order. Laying out and saving is shared out.
+
+    A figure that cannot be drawn is reported, and does not cost the study its other results.
+    """
+    taken = [Path(name).stem for name in gallery.files]
+    tasks, outcomes = [], []
+    for kind in figures_of(results.problem):
+        try:
+            made = kind(results)
+        except _FAULTS as error:
+            outcomes.append(_fault(results.name, kind, error))
+            continue
+        for drawn in made:
+            if isinstance(drawn, Table):
+                gallery.tables.append(drawn)
+            else:
+                taken.append(_free_stem(f"{results.name}-{drawn.name}", taken))
+                tasks.append(partial(_picture, results.name, kind, drawn, folder / taken[-1]))
+    for outcome in [*outcomes, *in_processes(tasks, cores)]:
+        if isinstance(outcome, Picture):
+            gallery.pictures.append(outcome)
+        else:
+            gallery.faults.append(outcome)
+            warnings.warn(outcome, GraphpdeWarning, stacklevel=1)
 
 
 def _free_stem(wanted: str, taken: list[str]) -> str:
     """A file name that is safe everywhere and new, although keys may be named after any edge."""
     stem = re.sub(r"[^\w.-]+", "_", wanted).encode()[:200].decode(errors="ignore")
-    while stem.casefold() in (name.rpartition(".")[0].casefold() for name in taken):
+    while stem.casefold() in map(str.casefold, taken):
         stem += "_"
     return stem
+
+
+def _picture(graph: str, kind: Kind, drawn: Sheet | Film, stem: Path) -> Picture | str:
+    """The figure as it was saved, or else the fault."""
+    try:
+        files, inches = _save(drawn, stem.parent, stem.name)
+    except _FAULTS as error:
+        return _fault(graph, kind, error)
+    return Picture(graph, drawn.caption, files, [round(SCREEN_DPI * side) for side in inches])
+
+
+def _fault(graph: str, kind: Kind, error: Exception) -> str:
+    return f"{graph}: the figure of {kind.__name__.replace('_', ' ')} could not be drawn: {error!r}"
 
 
 def _save(drawn: Sheet | Film, folder: Path, stem: str) -> tuple[list[str], list[float]]:
@@ -90,14 +118,23 @@ def _save(drawn: Sheet | Film, folder: Path, stem: str) -> tuple[list[str], list
     if isinstance(drawn, Film):
         return [f"{stem}.gif"], write_gif(folder / f"{stem}.gif", drawn.frames)
     figure = drawn.figure
+    _lay_out(figure)
     figure.savefig(folder / f"{stem}.png", dpi=DPI)
-    figure.set_layout_engine(None)  # the layout is done, and is the slow part
     figure.savefig(folder / f"{stem}.pdf", dpi=2 * DPI, metadata={"CreationDate": None})
     files = [f"{stem}.png", f"{stem}.pdf"]
     if drawn.viewer is not None:
         files.append(f"{stem}.html")
         (folder / files[-1]).write_bytes(drawn.viewer)
     return files, figure.get_size_inches().tolist()
+
+
+def _lay_out(figure: Figure) -> None:
+    """Once for both files. Left to itself, each `savefig` would rehearse the whole drawing."""
+    figure.set_dpi(DPI)
+    FigureCanvasAgg(figure)  # one renderer, which remembers the sizes of the texts
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+    figure.set_layout_engine(None)
 
 
 def _size(graph: MetricGraph, swept: bool) -> str:

@@ -5,7 +5,9 @@ Nothing that loads NumPy is imported before the job's threads are limited.
 
 import os
 import sys
+from collections.abc import Collection
 from functools import partial
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -15,6 +17,17 @@ from graphpde.pipeline.store.folder import NO_HDF5_LOCKS, Run, owner_of_log
 
 if TYPE_CHECKING:
     from graphpde.pipeline.plan.jobs import Job
+
+_COMPUTING = ("graphpde.pipeline.execute.worker", "graphpde.study.solve")
+_DATASETS = ("graphpde.pipeline.execute.outputs", "graphpde.study.collect", "netCDF4")
+_LIBRARIES = {
+    "graph": _COMPUTING[:1],
+    "reference": _COMPUTING,
+    "solve": _COMPUTING,
+    "collect": _DATASETS,
+    "plot": (*_DATASETS, "graphpde.plots.study", "matplotlib.backends.backend_pdf"),
+    "page": ("graphpde.pipeline.execute.outputs", "graphpde.plots.page.html"),
+}
 
 
 def compute(snakemake: Any) -> None:
@@ -41,8 +54,34 @@ def publish(snakemake: Any) -> None:
     supervisor.limit_threads(1)
     log = Path(snakemake.log[0])
     run, job = _begin(log)
-    if exit_code := supervisor.supervise(partial(_write, run, job), log):
+    if exit_code := supervisor.supervise(partial(_write, run, job, snakemake.threads), log):
         sys.exit(f"{ERROR}{job.id}: {supervisor.cause_of_death(exit_code)}")
+
+
+def set_environment(run: Run) -> None:
+    """Call this before the libraries are loaded."""
+    os.environ.update(NO_HDF5_LOCKS)
+    if os.environ.get("XDG_CACHE_HOME") == str(run.cache):
+        del os.environ["XDG_CACHE_HOME"]  # compiled code finds a place that outlasts the run
+
+
+def load_libraries(stages: Collection[str]) -> None:
+    if "plot" in stages:
+        _load_seaborn()
+    for stage in stages:
+        for module in _LIBRARIES[stage]:
+            import_module(module)
+
+
+def _load_seaborn() -> None:
+    """As if without SciPy's statistics, which no figure uses and which are most of its time."""
+    hidden = {"scipy.stats", "scipy.cluster"} - sys.modules.keys()
+    sys.modules.update(dict.fromkeys(hidden))  # type: ignore[arg-type]
+    try:
+        import_module("seaborn")
+    finally:
+        for name in hidden:
+            del sys.modules[name]
 
 
 def _begin(log: Path) -> tuple[Run, "Job"]:
@@ -51,13 +90,12 @@ def _begin(log: Path) -> tuple[Run, "Job"]:
 
     folder, job_id = owner_of_log(log)
     plan = jobs.load(folder, "plan")
-    os.environ.update(NO_HDF5_LOCKS)
-    if os.environ.get("XDG_CACHE_HOME") == str(plan.run.cache):
-        del os.environ["XDG_CACHE_HOME"]  # compiled code finds a place that outlasts the run
+    set_environment(plan.run)
     return plan.run, plan.jobs[job_id]
 
 
-def _write(run: Run, job: "Job") -> None:
+def _write(run: Run, job: "Job", threads: int) -> None:
     from graphpde.pipeline.execute import outputs
 
-    outputs.write(run, job)
+    load_libraries([job.stage])
+    outputs.write(run, job, threads)

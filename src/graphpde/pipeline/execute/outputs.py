@@ -5,6 +5,7 @@ import tempfile
 import traceback
 import warnings
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -33,9 +34,10 @@ _GALLERY = "gallery.json"
 _Columns = dict[str, tuple[str, list[Any]]]  # by name, the type and the cells
 
 
-def write(run: Run, job: Job) -> None:
+def write(run: Run, job: Job, cores: int = 1) -> None:
     """Each writer says whether its files are complete; if not, the next run tries again."""
-    writers: dict[str, Callable[..., bool]] = {"collect": _collect, "plot": _plot, "page": _page}
+    plot = partial(_plot, cores=cores)
+    writers: dict[str, Callable[..., bool]] = {"collect": _collect, "plot": plot, "page": _page}
     work = jobs.load(run.folder, job.id)
     with tempfile.TemporaryDirectory(dir=run.folder) as drafts:
         complete = writers[job.stage](run.out, job, work, Path(drafts))
@@ -65,7 +67,7 @@ def _collect(out: Path, job: Job, work: Collecting, drafts: Path) -> bool:
     return True
 
 
-def _plot(out: Path, job: Job, names: list[tuple[str, str]], drafts: Path) -> bool:
+def _plot(out: Path, job: Job, names: list[tuple[str, str]], drafts: Path, cores: int) -> bool:
     """A fault in drawing costs the study its figures, but not its place on the page."""
     import xarray as xr
 
@@ -83,7 +85,7 @@ def _plot(out: Path, job: Job, names: list[tuple[str, str]], drafts: Path) -> bo
     figures = _with_parent(drafts / output_of("plot", job.name) / _GALLERY).parent
     summary, complete = _tables(out, job.name)["summary"], True
     try:
-        gallery = draw_study(datasets, summary, graphs, figures)
+        gallery = draw_study(datasets, summary, graphs, figures, cores)
     except OSError:
         raise
     except Exception as error:

@@ -4,18 +4,20 @@ It has a process group of its own, with its jobs, and watches a pipe from the pa
 however the parent ends, even by `kill -9`, and then the whole group goes.
 """
 
+import gc
 import os
 import signal
 import subprocess
 import sys
 import time
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from pathlib import Path
 from threading import Thread
 from typing import BinaryIO
 
 from tqdm import tqdm
 
+from graphpde.pipeline.execute.job_servers import serving
 from graphpde.pipeline.messages import WARNING
 
 _SECONDS_TO_CANCEL_CLUSTER_JOBS = 20
@@ -78,10 +80,17 @@ def _die_with_parent(cancel_first: bool) -> None:
 def _main() -> None:
     signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job would ignore it
     remote = any(argument.startswith("--profile=") for argument in sys.argv)
-    Thread(target=_die_with_parent, args=(remote,), daemon=True).start()
-    from snakemake.cli import main
+    gc.disable()  # imports leave no garbage, and looking for it takes a fifth of their time
+    with nullcontext({}) if remote else serving(Path.cwd()) as servers:
+        Thread(target=_die_with_parent, args=(remote,), daemon=True).start()
+        from snakemake.cli import main
 
-    main(sys.argv[1:])
+        from graphpde.pipeline.snakemake_internals import hand_scripts_to
+
+        hand_scripts_to(servers)
+        gc.freeze()
+        gc.enable()
+        main(sys.argv[1:])
 
 
 if __name__ == "__main__":

@@ -31,12 +31,14 @@ def limit_threads(threads: int) -> None:
 def supervise(work: Callable[[], None], log: Path) -> int:
     """Do the work, and return its process's exit code. Exit if it raised or was cancelled."""
     signal.signal(signal.SIGINT, signal.SIG_DFL)
+    server = multiprocessing.parent_process()
+    started_by = server.pid if server else _STARTED_BY
     child = multiprocessing.get_context("fork").Process(target=_logged, args=(work, log))
     child.start()
     while child.exitcode is None:
         child.join(0.2)
         # A later run removes the logs: this job has been left behind on a cluster.
-        if os.getppid() != _STARTED_BY or not log.parent.exists():
+        if os.getppid() != started_by or not log.parent.exists():
             child.terminate()
     if child.exitcode in (_RAISED, *_CANCELLED):
         sys.exit(1)

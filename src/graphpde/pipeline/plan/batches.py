@@ -15,17 +15,21 @@ _JOBS_PER_SLOT = 3
 
 @dataclass(frozen=True)
 class Batching:
-    """How many jobs run at once, and the estimated seconds that a job should lie between."""
+    """How many jobs run at once, and the estimated seconds that a job should lie between.
+
+    `cores` are those that the jobs have to share out; on a cluster, each asks for its own.
+    """
 
     slots: int
     shortest: float
     longest: float
+    cores: int = 1
 
     @classmethod
     def choose(cls, cores: int, *, cluster: bool, seconds: float | None = None) -> "Batching":
         if seconds is not None:
-            return cls(cores, seconds, seconds)
-        return cls(100, 120, 1800) if cluster else cls(cores, 3, 300)
+            return cls(cores, seconds, seconds, 1 if cluster else cores)
+        return cls(100, 120, 1800) if cluster else cls(cores, 3, 300, cores)
 
     def job_count(self, seconds: float) -> float:
         if not self.longest:

@@ -20,6 +20,8 @@ from graphpde.study.estimates import Cost
 
 Reuse = Literal["nothing", "successes", "everything"]
 
+_MOST_DRAWING_CORES = 8  # about the number of figures of one graph
+
 
 def preview(studies: Mapping[str, Study], run: Run, batching: Batching) -> RunPlan:
     """The plan of a whole run, with nothing written."""
@@ -82,6 +84,7 @@ class Planner:
             self._add_finished(chain(*missing_tasks(studies, ()).values()))
         for study in studies:
             self._add_study(study)
+        self._share_cores([self.plan.jobs[f"plot/{study.name}"] for study in studies])
 
     def add_page(self) -> None:
         """The page, which needs every study."""
@@ -159,6 +162,13 @@ class Planner:
         plot = Job("plot", name, inputs, collect.resources, fingerprint)
         manifests.refuse_folder(self.plan.run.out, Path(name, "figures"))
         self._add_output(plot, study.datasets, [collect], [])
+
+    def _share_cores(self, plots: list[Job]) -> None:
+        """Where fewer studies are to be drawn than there are cores, each draws on several."""
+        due = [job for job in plots if job.due]
+        for job in due:
+            threads = min(max(self._batching.cores // len(due), 1), _MOST_DRAWING_CORES)
+            self.plan.jobs[job.id] = replace(job, resources=replace(job.resources, threads=threads))
 
     def _add_output(self, job: Job, work: object, before: list[Job], files: list[str]) -> Job:
         """Add a job that writes `files` for the user, and is due if those `before` it are."""
