@@ -1,7 +1,7 @@
 """Run the benchmarks, and write their tables into docs/performance.md.
 
     python benchmarks/run.py [eigenvalues] [scaling] [operators] [poisson] [circuits] [transients]
-                             [resonances] [evolution] [nonlinear] [reading] [sweeps]
+                             [resonances] [evolution] [nonlinear] [reading] [sweeps] [loop]
 
 With no names it runs them all, in about ten minutes. Keep the machine otherwise idle.
 """
@@ -25,6 +25,7 @@ NAMES = [
     "nonlinear",
     "reading",
     "sweeps",
+    "loop",
 ]
 
 

@@ -194,6 +194,40 @@ def test_the_lock_and_the_unfinished_files_of_a_killed_run_can_be_ignored(snakem
     assert (tmp_path / "made.txt").read_text() == "line\n"
 
 
+SERVED = """
+from graphpde.pipeline.snakemake_internals import hand_scripts_to
+
+class Server:
+    def __init__(self, is_alive):
+        self.is_alive = is_alive
+
+    def run(self, job):
+        with open("served.txt", "a") as file:
+            print(job.log[0], job.threads, job.resources.attempt, file=file)
+        return job.resources.attempt > 1
+
+hand_scripts_to({"live": Server(True), "dead": Server(False)})
+for stem in "live", "dead", "other":
+    rule:
+        name: stem
+        output: touch(f"{stem}.txt")
+        log: f"{stem}.log"
+        params: stem=stem
+        threads: 2
+        resources: attempt=lambda wildcards, attempt: attempt
+        retries: 1
+        script: "{params.stem}.py"
+"""
+
+
+def test_a_script_is_handed_to_its_server_if_that_lives_and_is_retried(snakemake, tmp_path):
+    for name in "live", "dead", "other":
+        (tmp_path / f"{name}.py").write_text(f"open('{name}.started', 'w').close()")
+    snakemake("made.txt", "live.txt", "dead.txt", "other.txt", while_read=SERVED)
+    assert (tmp_path / "served.txt").read_text() == "live.log 2 1\nlive.log 2 2\n"
+    assert {path.stem for path in tmp_path.glob("*.started")} == {"dead", "other"}
+
+
 def test_a_script_runs_with_a_python_whose_path_holds_a_space(snakemake, tmp_path):
     (tmp_path / "my env").symlink_to(sys.prefix)
     (tmp_path / "script.py").write_text("open(snakemake.output[0], 'w').close()")

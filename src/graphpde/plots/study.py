@@ -9,14 +9,12 @@ from pathlib import Path
 
 import pandas as pd
 import xarray as xr
-from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.figure import Figure
 
 from graphpde.errors import GraphpdeWarning
 from graphpde.graph import MetricGraph
 from graphpde.plots import figures
 from graphpde.plots.draw import style
-from graphpde.plots.draw.canvas import Sheet
+from graphpde.plots.draw.canvas import Sheet, fix_layout
 from graphpde.plots.draw.film import Film, write_gif
 from graphpde.plots.figures.selection import GraphResults
 from graphpde.plots.gallery import Gallery, Picture, Table
@@ -118,7 +116,7 @@ def _save(drawn: Sheet | Film, folder: Path, stem: str) -> tuple[list[str], list
     if isinstance(drawn, Film):
         return [f"{stem}.gif"], write_gif(folder / f"{stem}.gif", drawn.frames)
     figure = drawn.figure
-    _lay_out(figure)
+    fix_layout(figure, DPI)
     figure.savefig(folder / f"{stem}.png", dpi=DPI)
     figure.savefig(folder / f"{stem}.pdf", dpi=2 * DPI, metadata={"CreationDate": None})
     files = [f"{stem}.png", f"{stem}.pdf"]
@@ -126,15 +124,6 @@ def _save(drawn: Sheet | Film, folder: Path, stem: str) -> tuple[list[str], list
         files.append(f"{stem}.html")
         (folder / files[-1]).write_bytes(drawn.viewer)
     return files, figure.get_size_inches().tolist()
-
-
-def _lay_out(figure: Figure) -> None:
-    """Once for both files. Left to itself, each `savefig` would rehearse the whole drawing."""
-    figure.set_dpi(DPI)
-    FigureCanvasAgg(figure)  # one renderer, which remembers the sizes of the texts
-    if engine := figure.get_layout_engine():
-        engine.execute(figure)
-    figure.set_layout_engine(None)
 
 
 def _size(graph: MetricGraph, swept: bool) -> str:

@@ -33,11 +33,11 @@ def folder(tmp_path):
 
 
 @contextmanager
-def stalled(command, folder, length):
+def stalled(command, folder, length, fault="hang"):
     """A run that has reached the case of this length. Its processes must end with the block."""
     log = folder / f"stalled-{length}"
     options = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
-    environment = with_fault(f"hang:{length}", log)
+    environment = with_fault(f"{fault}:{length}", log)
     run = subprocess.Popen(command, cwd=folder, env=environment, start_new_session=True, **options)
     family = [psutil.Process(run.pid)]
     try:
@@ -114,6 +114,17 @@ def test_a_case_that_kills_its_process_fails_alone_and_is_tried_on_the_next_run(
     assert "1 new, 5 kept" in again.stdout
     assert "SIGKILL" not in (out / "index.html").read_text()
     assert_strings_are_right(out, LENGTHS)
+
+
+def test_a_run_finishes_although_the_process_that_forks_its_jobs_is_killed(folder):
+    with stalled(RUN, folder, 2, "hang_once") as run:
+        worker = psutil.Process(int((folder / "stalled-2").read_text()))
+        _, server, snakemake, command, *_ = worker.parents()
+        assert command.pid == run.pid
+        assert worker.cmdline() == server.cmdline() == snakemake.cmdline()  # all are forks
+        server.kill()
+        assert run.wait(300) == 0, run.stdout.read()
+    assert_strings_are_right(folder / "results", LENGTHS)
 
 
 def test_a_case_that_takes_its_whole_job_down_fails_alone_too(folder):

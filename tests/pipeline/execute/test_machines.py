@@ -97,6 +97,18 @@ def test_a_job_loads_no_blas_before_it_has_limited_its_threads():
     assert call([sys.executable, "-c", code]).returncode == 0
 
 
+def test_a_job_draws_without_loading_scipys_statistics_and_can_still_load_them():
+    code = """
+import sys
+from graphpde.pipeline.execute.job_scripts import load_libraries
+load_libraries(["plot"])
+assert "seaborn" in sys.modules and "scipy.stats" not in sys.modules
+import scipy.cluster
+"""
+    loaded = call([sys.executable, "-c", code])
+    assert loaded.returncode == 0, loaded.stderr
+
+
 def test_a_job_is_lost_only_if_slurm_answers_without_it_for_minutes(monkeypatch):
     queue = slurm_queue.SlurmQueue()
     for seconds, queued, lost in [

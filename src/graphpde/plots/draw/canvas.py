@@ -6,10 +6,18 @@ from dataclasses import dataclass
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter, NullLocator
+from matplotlib.ticker import (
+    FuncFormatter,
+    LogLocator,
+    MaxNLocator,
+    NullFormatter,
+    NullLocator,
+    ScalarFormatter,
+)
 
 from graphpde.arrays import Floats, Ints
 from graphpde.plots.draw import style
@@ -101,6 +109,26 @@ def add_legend(figure: Figure, axes: Sequence[Axes] = ()) -> None:
         figure.set_size_inches(max(width, box.width), height + box.height)
     else:
         figure.set_size_inches(width + box.width, max(height, box.height))
+
+
+def fix_layout(figure: Figure, dpi: float) -> None:
+    """Lay a finished figure out for good. Otherwise each `savefig` rehearses the whole drawing."""
+    for ax in figure.axes:
+        _plain_numbers(ax.xaxis)
+        _plain_numbers(ax.yaxis)
+    figure.set_dpi(dpi)
+    FigureCanvasAgg(figure)  # one renderer, which remembers the sizes of the texts
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+    figure.set_layout_engine(None)
+
+
+def _plain_numbers(axis: Axis) -> None:
+    """Mathematics is slow to typeset, and a linear axis needs it only for a power of ten."""
+    if isinstance(formatter := axis.get_major_formatter(), ScalarFormatter):
+        formatter.set_locs(list(axis.get_majorticklocs()))
+        if not formatter.get_offset():
+            formatter.set_useMathText(False)
 
 
 def evenly(count: int, most: int) -> Ints:
