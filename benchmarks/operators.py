@@ -14,7 +14,7 @@ import graphpde as gp
 from graphpde.arrays import Floats
 
 TEN_DIGITS = 4e-10  # in λ: what the baseline has on the plain spectrum
-SLICES, DEGREES, MARGINS = (25, 50, 100), (16, 32), np.arange(0, 12, 0.5)
+SLICES, DEGREES, MARGINS = (25, 50, 100), (16, 32), np.arange(3, 12, 0.5)
 
 
 def ours(graph: gp.MetricGraph, modes: int, operator: dict[str, Any]) -> Floats:
