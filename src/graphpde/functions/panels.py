@@ -154,4 +154,4 @@ def _refine(sample: Sampler, mesh: Mesh) -> Iterator[tuple[Ints, Floats, Floats,
 
 
 def series_tail(series: Floats) -> Floats:
-    return np.abs(series[:, -2:]).max(axis=1)
+    return np.maximum(np.abs(series[:, -2]), np.abs(series[:, -1]))
