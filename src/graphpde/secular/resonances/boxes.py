@@ -30,7 +30,9 @@ class Zeros(NamedTuple):
     real_error: Floats  # the same for Re s alone, which may have digits beyond those of Im s
 
     def where(self, chosen: Mask) -> Zeros:
-        return Zeros(*(column[chosen] for column in self))
+        return Zeros(
+            self.s[chosen], self.multiplicity[chosen], self.error[chosen], self.real_error[chosen]
+        )
 
 
 class Miscount(Exception):
@@ -124,7 +126,7 @@ def split(samples: Samples, boxes: Boxes, longest: float, bend: float) -> Boxes:
         cuts._replace(contour=cuts.contour - size).reversed(),
     )
     count = counts(samples, arcs, 2 * size)
-    blocked = ~np.isnan(obstacles).reshape(3, size).all(axis=0)
+    blocked = np.isfinite(obstacles).reshape(3, size).sum(axis=0) > 0
     is_right = (count[:size] + count[size:] == boxes.count) & (count.reshape(2, size) >= 0).all(0)
     if not (is_right | blocked).all():
         raise Miscount

@@ -20,11 +20,12 @@ from graphpde.secular.resonances.samples import Samples
 from graphpde.secular.resonances.search import Blocked, enclose, zeros_in
 
 _POLE, _CUT = "a pole", "a branch cut"
-_ENTIRE = [np.add, np.subtract, np.multiply, np.negative, np.positive, np.exp, np.expm1]
-_ENTIRE += [np.sin, np.cos, np.sinh, np.cosh, np.sinc, FUNCTIONS["erf"][0], FUNCTIONS["erfc"][0]]
+_ENTIRE: list[Any] = [np.add, np.subtract, np.multiply, np.negative, np.positive]
+_ENTIRE += [np.exp, np.expm1, np.sin, np.cos, np.sinh, np.cosh, np.sinc]
+_ENTIRE += [FUNCTIONS["erf"][0], FUNCTIONS["erfc"][0]]
 
 # A function has a pole where this is 0, or a cut where this is real and not positive.
-_SINGULAR: dict[Any, tuple[str, Callable[[Complexes], Complexes]]] = {
+_SINGULAR: dict[Any, tuple[str, Any]] = {
     FUNCTIONS[name][0]: (kind, critical)
     for names, kind, critical in [
         ("tan", _POLE, np.cos),
