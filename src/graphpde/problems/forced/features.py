@@ -66,14 +66,11 @@ class Features:
         width, signs, slopes = panels.width, (-1.0) ** order, order * (order + 1.0)
         is_tiny = width < _CORNER * panels.graph.lengths[panels.edge]
         jumps = np.abs(series[1:] @ signs - series[:-1].sum(axis=1))
-        kinks = np.abs(
-            series[1:] @ (signs * slopes) / width[1:] + series[:-1] @ slopes / width[:-1]
-        )
+        leaving, arriving = -(series @ (signs * slopes)) / width, series @ slopes / width
+        kinks = np.abs(leaving[1:] - arriving[:-1])
         roughness = np.maximum(jumps, 1e-3 * kinks * np.minimum(width[1:], width[:-1]))
-        is_corner = (roughness > 100 * self.noise) & ~(
-            is_tiny[1:] | is_tiny[:-1] | panels.last[:-1]
-        )
-        after = 1 + np.flatnonzero(is_corner)
+        is_plain = ~(is_tiny[1:] | is_tiny[:-1] | panels.last[:-1])
+        after = 1 + np.flatnonzero(is_plain & (roughness > 100 * self.noise))
 
         tiny = np.flatnonzero(is_tiny)
         run = np.cumsum((np.diff(tiny, prepend=-2) > 1) | (panels.left[tiny] == 0))

@@ -42,7 +42,8 @@ def refine(problem: InitialValueProblem, tol: float, progress: Progress) -> Refi
     elements, targets = first_elements(problem), Targets.first(problem, tol)
     solves: list[Pass] = []  # the last two
     differences: list[float] = []
-    best = blown = limit = None
+    best: Refined | None = None
+    blown = limit = None
     for _ in range(MOST_SOLVES):
         space, coarse = OnMesh.of(problem, elements), solves[-1] if solves else None
         watch = Watch(space, progress, problem.scale, series=True)
@@ -54,12 +55,15 @@ def refine(problem: InitialValueProblem, tol: float, progress: Progress) -> Refi
         else:
             blown, solves = None, [*solves[-1:], fine]
             if coarse:
-                differences.append(_difference(coarse, fine, watch.peak))
-                if (error := _estimate(differences)) <= tol:
-                    return Refined(fine, error)
+                apart = float(distance(coarse, fine).max())
+                differences.append(max(apart, _own_error(fine, watch.peak)))
                 # Steps that have run out may do worse than the fewer ones before them.
-                is_worse = best and fine.ran_out and fine.solution.error > coarse.solution.error
-                best = Refined(coarse if is_worse else fine, error)
+                if best and fine.ran_out and fine.solution.error > coarse.solution.error:
+                    best = replace(best, error=max(best.error, apart))
+                else:
+                    best = Refined(fine, _estimate(differences))
+                if best.error <= tol:
+                    return best
         roughness = min(tails(elements, watch.sizes).max(), *differences[-1:], 1)
         targets = targets.after(roughness, solves[-1] if solves else None)
         elements = refined(problem, elements, watch.sizes, targets.aim)
@@ -89,13 +93,14 @@ def _solve(space: OnMesh, targets: Targets, watch: Watch, scale: float) -> Pass:
     return fine
 
 
-def _difference(coarse: Pass, fine: Pass, peak: float) -> float:
-    """Both may have damped the same fast modes, which only the steps' own errors show."""
-    problem = fine.space.problem
-    own = fine.solution.error * min(fine.solution.largest / (peak or 1), 1)
-    if problem.alpha or (problem.is_schrodinger and not problem.is_free):
-        own *= _DAMPED
-    return max(float(distance(coarse, fine).max()), own)
+def _own_error(solve: Pass, peak: float) -> float:
+    """Two solves may damp the same fast modes, which only the steps' own errors show.
+
+    Those made near the `peak` of |u| have decayed with it.
+    """
+    problem, solution = solve.space.problem, solve.solution
+    damps = problem.alpha or (problem.is_schrodinger and not problem.is_free)
+    return solution.error * min(solution.largest / (peak or 1), 1) * (_DAMPED if damps else 1)
 
 
 def _estimate(differences: list[float]) -> float:

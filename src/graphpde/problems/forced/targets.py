@@ -57,7 +57,7 @@ class Targets:
             step_tol, steps = min(solve.solution.error, FIRST_AIM) / 5, 8 * solve.solution.steps
             aim = max(aim, min(step_tol, roughness) / 10)
         elif solve:
-            steps = max(_FEW_STEPS, 12 * solve.solution.steps)
+            steps = max(self.steps if self.run_outs else _FEW_STEPS, 12 * solve.solution.steps)
         run_outs = self.run_outs + bool(solve and solve.ran_out)
         is_level = 0.1 < progress < 3 and roughness > 100 * ROUNDING
         has_stalled = run_outs > _MOST_RUN_OUTS or (run_outs > 0 and is_level)
