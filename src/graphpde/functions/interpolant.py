@@ -65,7 +65,9 @@ class Interpolant:
 
         With `phases`, each cell's A Δx, they are those of f e^(−iA(x − left)).
         """
-        moments = np.zeros((len(mesh), degree + 1), float if phases is None else complex)
+        moments = np.zeros(
+            (len(mesh), degree + 1), self.series.dtype if phases is None else complex
+        )
         more = 0 if phases is None else 4 + int(min(np.abs(phases).max(), _MOST_TURN) / 2)
         for cell, polynomials, weights, values in self._quadrature(mesh, degree, more):
             if phases is not None:
@@ -83,7 +85,7 @@ class Interpolant:
         total, volume = 0.0, mesh.volume
         for cell, polynomials, weights, values in self._quadrature(mesh, series.shape[1] - 1):
             missed = values - np.einsum("cm,cqm->cq", series[cell], polynomials)
-            total += volume[cell] @ (weights * missed**2).sum(axis=1)
+            total += volume[cell] @ (weights * abs(missed) ** 2).sum(axis=1)
         return float(np.sqrt(total))
 
     def _quadrature(
@@ -103,7 +105,7 @@ class Interpolant:
             panel, on_panel, _ = _within(self.panels, edge, left, width, places)
             cell, on_cell, share = _within(mesh, edge, left, width, places)
             values = legval(2 * on_panel - 1, self.series[panel].T[..., None], tensor=False)
-            yield cell, legendre(on_cell, degree), share * weights, np.asarray(values, float)
+            yield cell, legendre(on_cell, degree), share * weights, np.asarray(values)
 
 
 def _within(

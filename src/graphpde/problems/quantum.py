@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from numbers import Complex
 from typing import TYPE_CHECKING, Any
 
@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from graphpde import limits
 from graphpde.arrays import Floats
 from graphpde.errors import InputError
+from graphpde.functions.coarsening import coarsened
 from graphpde.functions.interpolant import Interpolant, interpolate
 from graphpde.functions.profile import Profile, ProfileLike
 from graphpde.functions.signals import checked_times
@@ -94,13 +95,16 @@ def _in_closed_form(
     method: Spectral, operator: Operator, data: list[Interpolant], times: Floats
 ) -> Wavefunction:
     """Each amplitude turns as e^(−iλt)."""
+    if operator.magnetic is not None:  # neither part alone then meets the vertex conditions
+        panels, (real, imaginary) = coarsened(data)
+        data = [replace(data[0], panels=panels, series=real + 1j * imaginary)]
     projected = method.project(operator, data)
-    space, (real, imaginary) = projected.space, projected.coefficients
+    space, start = projected.space, np.array([1, 1j])[: len(data)] @ projected.coefficients
     assert isinstance(space, ModalSpace)
     limits.VALUES.check(
         2 * len(times) * space.dofs, f"{len(times):,} times of {space.dofs:,} modes"
     )
-    distinct, start = np.unique(times), real + 1j * imaginary
+    distinct = np.unique(times)
     amplitudes = start * np.exp(-1j * np.outer(distinct, space.eigenvalues))
     shares = np.abs(start) ** 2
     history = ModalHistory(space, amplitudes, np.full(len(distinct), shares @ space.eigenvalues))

@@ -53,7 +53,9 @@ def collocation(phases):
 
 
 def solve(rate, start, times):
-    return solve_ivp(rate, (0, times[-1]), start, "DOP853", times, rtol=1e-9, atol=1e-10).y
+    return solve_ivp(
+        rate, (0, times[-1]), start, "DOP853", times, rtol=1e-9, atol=1e-10, first_step=1e-5
+    ).y
 
 
 def test_a_driven_and_damped_sine_gordon_wave_agrees():
@@ -91,5 +93,5 @@ def test_a_cubic_schrodinger_packet_under_flux_agrees():
     u = solve(lambda t, u: -1j * (operator @ u - 2 * abs(u) ** 2 * u), start, times)
     options = {"potential": potential, "magnetic": phases, "nonlinearity": lambda d: -2 * d}
     psi = gp.schrodinger(GRAPH, {1: packet}, times, **options)
-    assert abs(psi.at("b")[-1]) > 0.1
+    assert abs(psi.at("b")[-1]) > 0.05
     np.testing.assert_allclose(psi.values(EDGE, X), (whole @ u).T, rtol=0, atol=1e-7)

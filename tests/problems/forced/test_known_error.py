@@ -105,13 +105,9 @@ def test_a_blow_up_is_raised_with_its_time(method):
         gp.evolve(gp.pumpkin(), 2, [1], forcing=lambda x, t, u: u**2, method=method, **HEAT)
 
 
-@pytest.mark.parametrize("method", [None, gp.FD(0.02)])
+@pytest.mark.parametrize("method", [None, gp.FD(0.05)])
 def test_a_collapse_is_raised_though_every_mesh_stays_finite(method):
-    """The critical ground state, chirped so that it focuses to a point at t = 1/4."""
-
-    def initial(x):
-        chirp = np.exp(-1j * (x - 12) ** 2)
-        return 3**0.25 * np.sqrt(2 / np.cosh(8 * (x - 12)) * 2) * chirp
-
-    with pytest.raises(gp.SolverError, match=r"(blows up|collapses) at t = 0\.2[1-5]"):
-        gp.schrodinger(line(24), initial, [1], nonlinearity=lambda d: -(d**2), method=method)
+    """The virial identity makes ∫ x² |u|² = V + 4 E t², which would be negative after t = 0.25."""
+    initial, quintic = (lambda x: 1.8 * np.exp(-((x - 6) ** 2))), (lambda density: -(density**2))
+    with pytest.raises(gp.SolverError, match=r"(blows up|collapses) at t = 0\.1[23]"):
+        gp.schrodinger(line(12), initial, [0.25], nonlinearity=quintic, method=method)

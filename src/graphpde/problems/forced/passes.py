@@ -13,6 +13,7 @@ from graphpde.stepping.forced.march import MOST_STEPS, Solution, march
 from graphpde.stepping.forced.verified import integrate
 from graphpde.stepping.unitary import integrate_unitary
 
+_UNDAMPED = 30  # unitary steps get fast modes wrong by their whole size, which must stay smaller
 _OVERHEAD = 1000  # of a step, in unknowns
 
 
@@ -57,7 +58,7 @@ def run(
     limits.STEPS.check(problem.end / longest, f"reaching t = {problem.end:g}")
     most_steps += int(2 * problem.end / longest) + 20 * len(problem.breaks)
     if problem.is_schrodinger and problem.is_free:
-        tol = max(tol, noise)
+        tol = max(tol, noise / _UNDAMPED)
         return Pass(
             space, integrate_unitary(space.equation, u, times, tol, watch, longest, most_steps)
         )

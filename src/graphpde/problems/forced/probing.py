@@ -4,24 +4,24 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import cast
 
 import numpy as np
 
-from graphpde.arrays import Floats, Ints
+from graphpde.arrays import Floats, Ints, ragged_range
 from graphpde.errors import InputError
 from graphpde.functions.coarsening import compact
 from graphpde.functions.fitting import fit
 from graphpde.functions.interpolant import Interpolant, interpolate
-from graphpde.functions.mesh import sample_grid
 from graphpde.functions.piecewise import Signal
 from graphpde.functions.profile import Profile
 from graphpde.problems.pointwise import Term
 from graphpde.problems.vertex_data import VertexData
 
-TIMES, POINTS = 1024, 2**15  # at which it is searched
-_POINTS_AT_EACH_TIME, _MOST_CALLS = 512, 50_000
-_MOMENTS = 4  # at which the points are searched
+_TIMES, _POINTS_AT_EACH_TIME = 4096, 2048  # at which it is searched in time
+_FEWEST_TIMES, _MOST_VALUES = 256, 2**25  # for many functions, or for many edges
+_POINTS = 2**15  # at which it is searched along x
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +38,6 @@ class Probe:
         places: VertexData[Signal],
         times: Floats,
         scale: float,
-        in_time: bool,
     ) -> Probe:
         """The term is tried on values of u up to about `scale`. Where it fails, it counts as 0."""
         if term is None or not times[-1]:
@@ -46,9 +45,9 @@ class Probe:
         scale = scale or 1.0
         with np.errstate(all="ignore"):
             _check_pointwise(term, scale)
-            breaks, moments = _in_time(term, times[-1], scale) if in_time else ([], [0.0])
-            shape = _in_space(term, np.array(moments), scale)
-        return cls(np.array(breaks), shape and compact(places.interpolant(shape)))
+            breaks, moments = _in_time(_reading_time(term, scale), times[-1], scale)
+            shape = _in_space(term, moments, scale)
+        return cls(breaks, shape and compact(places.interpolant(shape)))
 
 
 def _lenient(term: Term, edge: Ints, x: Floats) -> Callable[[float, Floats], Floats]:
@@ -65,12 +64,13 @@ def _lenient(term: Term, edge: Ints, x: Floats) -> Callable[[float, Floats], Flo
 
 
 def _scattered(term: Term, count: int) -> tuple[Ints, Floats, Floats]:
-    """So many points at most, on the term's edges, and a random number from ½ to 1 for each."""
-    random = np.random.default_rng(0)
-    edge, x = sample_grid(term.graph)
-    kept = np.flatnonzero(term.choice[edge] >= 0)
-    kept = np.sort(random.permutation(kept)[:count])
-    return edge[kept], x[kept], random.uniform(0.5, 1, len(kept))
+    """About so many points, with some on each of the term's edges, and a random number for each."""
+    graph, random = term.graph, np.random.default_rng(0)
+    lengths = graph.lengths * (term.choice >= 0)
+    counts = np.ceil(count * lengths / (lengths.sum() or 1)).astype(np.int64) + (lengths > 0)
+    edge, place = ragged_range(counts)
+    x = lengths[edge] * (place + random.uniform(0.3, 0.7, len(edge))) / counts[edge]
+    return edge, x, random.uniform(0.5, 1, len(edge))
 
 
 def _check_pointwise(term: Term, scale: float) -> None:
@@ -88,27 +88,40 @@ def _check_pointwise(term: Term, scale: float) -> None:
         )
 
 
+def _reading_time(term: Term, scale: float) -> Term:
+    """The term on those edges where it depends on t: it fails there if t is no number."""
+    choice = term.choice.copy()
+    for number, function in enumerate(term.functions):
+        edge = np.flatnonzero(choice == number)
+        x, u = term.graph.lengths[edge] / np.e, np.full(len(edge), scale / np.e)
+        with suppress(Exception):
+            function(edge, x, cast(float, object()), u)
+            choice[edge] = -1
+    return replace(term, choice=choice)
+
+
 def _in_time(term: Term, end: float, scale: float) -> tuple[Floats, Floats]:
     """The breaks of a random sum over points, and a few moments at which to look along x."""
+    if not (functions := len(np.unique(term.choice[term.choice >= 0]))):
+        return np.empty(0), np.zeros(1)
     edge, x, random = _scattered(term, _POINTS_AT_EACH_TIME)
     function, u, calls = _lenient(term, edge, x), scale * random, 0
-    weights = random[::-1] * np.where(np.arange(len(x)) % 3, 1, -0.5)
+    weights = random[::-1] * np.where(np.arange(len(x)) % 3, 1, -0.25)
+    count = max(_FEWEST_TIMES, min(_TIMES // functions, _MOST_VALUES // len(x)))
 
     def total(times: Floats) -> Floats:
         nonlocal calls
-        if (calls := calls + len(times)) > _MOST_CALLS:
+        if (calls := calls + len(times)) > 8 * count:
             raise InputError("too rough to follow")
         return np.array([weights @ function(t, u) for t in times.tolist()])
 
-    steps = np.arange(TIMES)
-    t = np.concatenate([[0], (steps + 0.4 + 0.1 * np.sin(steps)) * (end / TIMES), [end]])
+    steps = np.arange(count)
+    t = np.concatenate([[0], (steps + 0.4 + 0.1 * np.sin(steps)) * (end / count), [end]])
     values = total(t)
-    if not np.ptp(values):
-        return np.empty(0), t[1:2]
-    moments = np.append(t[[values.argmin(), values.argmax()]], t[1 :: TIMES // (_MOMENTS - 2)][:-1])
+    moments = t[[1, count // 2, values.argmin(), values.argmax()]]
     with suppress(InputError):
         return fit(total, (t, values), t[[0, -1]], 1e-9, term.name).breaks, moments
-    return t[:: TIMES // 64], moments
+    return t[:: count // _FEWEST_TIMES], moments
 
 
 def _in_space(term: Term, moments: Floats, scale: float) -> Interpolant | None:
@@ -118,7 +131,7 @@ def _in_space(term: Term, moments: Floats, scale: float) -> Interpolant | None:
         function, u = _lenient(term, edge, x), np.full(len(x), scale / np.sqrt(2))
         return sum((function(t, u) / (np.e + i) for i, t in enumerate(moments)), np.zeros(len(x)))
 
-    edge, x = sample_grid(term.graph, POINTS)
+    edge, x, _ = _scattered(term, _POINTS)
     if not np.diff(total(edge, x))[np.diff(edge) == 0].any():
         return None
     return interpolate(term.graph, Profile(total, np.flatnonzero(term.choice >= 0)), term.name)

@@ -93,7 +93,7 @@ class InitialValueProblem:
 
     @cached_property
     def probe(self) -> Probe:
-        return Probe.of(self.term, self.places, self.times, self.scale, not self.is_schrodinger)
+        return Probe.of(self.term, self.places, self.times, self.scale)
 
     @cached_property
     def features(self) -> list[Features]:

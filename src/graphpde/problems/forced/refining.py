@@ -24,6 +24,7 @@ MOST_WORK = 10**8  # steps × unknowns in one solve
 MOST_UNKNOWNS, MOST_SOLVES = 10**6, 14
 _PATIENCE = 10**6  # the work from which on the solves must promise to reach tol
 _DAMPED = 10  # an oscillation that a step damps may be so many times the error that it shows
+_WORTHLESS = 0.1  # the error of a finite solve that does not outweigh a blow-up on another mesh
 _SAME_TIME = 1e-4  # the relative distance between two blow-ups that confirm each other
 _COLLAPSED = 1e5  # the growth of N from which on a collapse is believed
 _SLOW = "slow convergence, as when data have a jump or a kink, or break the vertex conditions"
@@ -43,17 +44,17 @@ def refine(problem: InitialValueProblem, tol: float, progress: Progress) -> Refi
     solves: list[Pass] = []  # the last two
     differences: list[float] = []
     best: Refined | None = None
-    blown = limit = None
+    blown = limit = None  # the latest blow-up, and the obstacle
     for _ in range(MOST_SOLVES):
         space, coarse = OnMesh.of(problem, elements), solves[-1] if solves else None
         watch = Watch(space, progress, problem.scale, series=True)
         try:
             fine = _solve(space, targets, watch, coarse.solution.largest if coarse else 0.0)
         except BlowUp as blow_up:
-            _raise_if_confirmed(blown, blow_up)
+            _raise_if_confirmed(None if solves else blown, blow_up)
             best, blown, solves, differences = None, blow_up, [], []
         else:
-            blown, solves = None, [*solves[-1:], fine]
+            solves = [*solves[-1:], fine]
             if coarse:
                 apart = float(distance(coarse, fine).max())
                 differences.append(max(apart, _own_error(fine, watch.peak)))
@@ -70,7 +71,7 @@ def refine(problem: InitialValueProblem, tol: float, progress: Progress) -> Refi
         if limit := _obstacle(elements, solves, differences, tol, targets):
             break
     limit = limit or f"the limit of {MOST_SOLVES} solves"
-    if blown:
+    if blown and (best is None or best.error > _WORTHLESS):
         raise blown
     if best is None:
         raise SolverError(f"the error cannot be estimated within {limit}: give a method")

@@ -3,12 +3,9 @@
 import warnings
 from typing import Any
 
-import numpy as np
-
 from graphpde.checks import positive, relative_tolerance
 from graphpde.errors import GraphpdeWarning
 from graphpde.methods import Method, Spectral
-from graphpde.methods.spectral.fourier import estimated_modes
 from graphpde.problems.forced.accuracy import TOL, Accuracy
 from graphpde.problems.forced.history import ForcedHistory
 from graphpde.problems.forced.modal import InModes
@@ -19,6 +16,7 @@ from graphpde.problems.forced.semidiscrete import OnMesh
 from graphpde.problems.forced.watching import Progress, Watch
 
 _LARGE_RESIDUAL = 1e-2
+_FADED = 30  # λ t, after which a mode has diffused away
 _FEWEST_MODES, _MOST_MODES, _MOST_MODAL_WORK = 32, 2048, 10**7
 
 
@@ -74,7 +72,7 @@ def _in_space(space: OnMesh | InModes, tol: float | None, progress: Progress) ->
     found = run(
         space, wanted.tol, watch, verified=True, noise=wanted.noise, most_steps=wanted.steps
     )
-    if (error := found.solution.error) > wanted.allowed:
+    if found.solution.limit and (error := found.solution.error) > wanted.allowed:
         _warn(
             f"the time steps leave a relative error of about {error:.1e}, "
             f"above {wanted.allowed:.1g}, because of {found.solution.limit}"
@@ -87,9 +85,8 @@ def _in_enough_modes(
 ) -> tuple[Pass, float]:
     """A forcing fills modes that the data do not, so they are doubled until u settles."""
     assert method.tol
-    needed = max(estimated_modes(item, _LARGE_RESIDUAL) for item in problem.data)
     count = _FEWEST_MODES + problem.graph.components
-    count += int(min(needed, _MOST_MODES / 4)) if needed < np.inf else 0
+    first = problem.times[0] / abs(problem.beta or 1)
     fine, error = None, 1.0
     while error > method.tol:
         if fine and (count > _MOST_MODES or 8 * fine.work > _MOST_MODAL_WORK):
@@ -103,9 +100,11 @@ def _in_enough_modes(
         step_tol = min(tol or 1, max(method.tol, 1e-3 * error) / 30)
         watch = Watch(space, progress, problem.scale)
         coarse, fine = fine, run(space, step_tol, watch, verified=bool(tol), noise=step_tol)
-        # Data that no mode has yet seen leave two solves alike.
-        if coarse and space.residual < 0.9:
-            error = max(float(distance(coarse, fine).max()), fine.solution.error)
+        if coarse:
+            # Both may have missed the same part of the data, unless diffusion soon removes it.
+            is_gone = problem.is_diffusive and space.modes.eigenvalues[-1] * first > _FADED
+            unseen = space.residual if not is_gone or space.residual > 0.9 else 0.0
+            error = max(float(distance(coarse, fine).max()), fine.solution.error, unseen)
         count *= 2
     assert fine
     return fine, error
