@@ -65,9 +65,8 @@ class Interpolant:
 
         With `phases`, each cell's A Δx, they are those of f e^(−iA(x − left)).
         """
-        moments = np.zeros(
-            (len(mesh), degree + 1), self.series.dtype if phases is None else complex
-        )
+        kind = self.series.dtype if phases is None else complex
+        moments = np.zeros((len(mesh), degree + 1), kind)
         more = 0 if phases is None else 4 + int(min(np.abs(phases).max(), _MOST_TURN) / 2)
         for cell, polynomials, weights, values in self._quadrature(mesh, degree, more):
             if phases is not None:

@@ -13,7 +13,7 @@ GRAPH = gp.MetricGraph.from_edges(
     weight=[1, 2.5, 0.6, 1.7],
     conditions={"b": -0.6, "c": 0.4, "d": "dirichlet"},
 )
-COUNTS = [64, 44, 40, 30]
+COUNTS = [84, 44, 40, 30]
 EDGE = np.repeat(np.arange(4), COUNTS)
 X = np.concatenate(
     [(chebyshev.chebpts2(n) + 1) / 2 * l for n, l in zip(COUNTS, GRAPH.lengths, strict=True)]

@@ -14,7 +14,7 @@ from graphpde.problems.forced.watching import Watch
 from graphpde.stepping.forced.march import MOST_STEPS, BlowUp
 
 TOL = 1e-8
-_FINEST, _COARSEST = 1e-13, 1e-5
+_FINEST = 1e-13
 _PILOT = 1e-3  # the tolerance of a first look at the solution
 
 
@@ -42,11 +42,6 @@ class Accuracy:
         u = pilot.u[-1:] if problem.is_diffusive else pilot.u[problem.times > 0]
         spatial = _detail(space, u / (pilot.largest or 1)) if u.size else 0.0
         allowed, steps = max(3 * spatial, 100 * _FINEST), max(MOST_STEPS // 5, 20 * pilot.steps)
-        if isinstance(space.basis, LegendreBasis) and not problem.is_diffusive:
-            # DG's own error rings in the modes of its penalty. To follow them would gain nothing.
-            return cls(
-                float(np.clip(spatial / 10, _FINEST, _COARSEST)), 10 * spatial, allowed, steps
-            )
         return cls(float(np.clip(spatial / 100, _FINEST, TOL)), spatial, allowed, steps)
 
 

@@ -90,7 +90,7 @@ def _invariants(space: OnMesh | InModes, solution: Solution) -> tuple[Floats, Fl
     def argument(values: np.ndarray) -> Floats:
         return density(values) if problem.is_schrodinger else values
 
-    term = problem.term_at(points.edge, points.x, finite=False)
+    term = problem.term_at(*mesh.points, finite=False)
     mass, energy, order = np.empty(len(data)), np.empty(len(data)), 0
     for i, t in enumerate(problem.times):
         u, values, mass[i] = state(solution.u, data, i)

@@ -59,8 +59,8 @@ def refine(problem: InitialValueProblem, tol: float, progress: Progress) -> Refi
                 apart = float(distance(coarse, fine).max())
                 differences.append(max(apart, _own_error(fine, watch.peak)))
                 # Steps that have run out may do worse than the fewer ones before them.
-                if best and fine.ran_out and fine.solution.error > coarse.solution.error:
-                    best = replace(best, error=max(best.error, apart))
+                if fine.ran_out and fine.solution.error > coarse.solution.error:
+                    best = Refined(coarse, max(apart, _own_error(coarse, watch.peak)))
                 else:
                     best = Refined(fine, _estimate(differences))
                 if best.error <= tol:
@@ -129,7 +129,7 @@ def _obstacle(
     gains = np.divide(differences[1:], np.maximum(differences[:-1], ROUNDING))[-2:]
     if len(gains) and gains[-1] > 0.2 and max(targets.roughness, targets.step_tol) < 100 * ROUNDING:
         return "rounding, and what the equation makes of it"
-    if len(gains) < 2 or fine.work < _PATIENCE or gains[-1] < 0.05:
+    if len(gains) < 2 or fine.work < _PATIENCE or gains[-1] < 0.05 or targets.roughness < tol / 100:
         return None
     rounds = np.log(tol / differences[-1]) / np.log(np.clip(gains.min(), 0.05, 0.99))
     growth = max(fine.work / coarse.work, 1.5)

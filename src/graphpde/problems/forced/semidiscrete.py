@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from graphpde.arrays import Floats
+from graphpde.arrays import Floats, Ints
 from graphpde.errors import InputError
 from graphpde.methods import Method
 from graphpde.methods.discrete import DiscreteSpace
@@ -15,6 +15,8 @@ from graphpde.methods.drive import Drive
 from graphpde.methods.interface import Basis
 from graphpde.problems.forced.problem import InitialValueProblem
 from graphpde.stepping.forced.equation import Equation, Pointwise
+
+_CLEARLY = 1e-13  # of an edge's length
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,13 +47,21 @@ class OnMesh:
         return self.space.drive(places.loads.vertices, places.fixed.vertices)
 
     @cached_property
+    def points(self) -> tuple[Ints, Floats]:
+        """The quadrature's, but clearly inside their cells, which end at F's jumps to rounding."""
+        cells, edge, x = self.space.basis.mesh, self.space.quadrature.edge, self.space.quadrature.x
+        cell = cells.locate(edge, x)[0]
+        margin = np.minimum(_CLEARLY * cells.graph.lengths[edge], cells.width[cell] / 4)
+        return edge, np.clip(x, cells.left[cell] + margin, cells.right[cell] - margin)
+
+    @cached_property
     def equation(self) -> Equation:
         problem, quadrature, signals = self.problem, self.space.quadrature, self.problem.signals
         load = offset = None
         if signals:
             load = signals.through(self.drive.load @ signals.spread)
             offset = signals.through(self.drive.at_points @ signals.spread)
-        force = problem.force_at(quadrature.edge, quadrature.x)
+        force = problem.force_at(*self.points)
         points = Pointwise(quadrature.values, quadrature.weights, force, offset)
         coefficients = problem.alpha, problem.beta, problem.gamma
         return Equation(self.space.system, *coefficients, points, load, problem.breaks)

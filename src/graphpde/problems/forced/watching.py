@@ -68,8 +68,8 @@ class Watch:
     ) -> None:
         self._space, self._progress, self.peak, self._series = space, progress, scale, series
         self.sizes: Floats = np.zeros((1, 1))
-        problem, points = space.problem, space.mesh.space.quadrature
-        self._focusing = problem.term_at(points.edge, points.x) if problem.is_schrodinger else None
+        problem = space.problem
+        self._focusing = problem.term_at(*space.mesh.points) if problem.is_schrodinger else None
         if self._focusing:
             self._squared_spacing = _spacing(space) ** 2
             self._first_pull = np.abs(self._pull(0.0, space.start[0])).max()
