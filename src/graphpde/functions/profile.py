@@ -20,10 +20,11 @@ from graphpde.graph.entries import labelled
 class Profile:
     """A function on a whole graph: `function(edge indices, x)` on two 1-D arrays.
 
-    If `support` holds edge indices, the profile is zero elsewhere and is not called there.
+    If `support` holds edge indices, the profile is zero elsewhere and is not called there. As a
+    forcing it also takes t and u, and as a nonlinearity the density.
     """
 
-    function: Callable[[Ints, Floats], ArrayLike]
+    function: Callable[..., ArrayLike]
     support: ArrayLike | None = None
 
 

@@ -43,7 +43,8 @@ class Term:
         cls, graph: MetricGraph, given: TermLike, name: str, may_be_complex: bool = False
     ) -> Term:
         """From f(x, t, u) or a number, from {edge: either}, or a Profile of (edge, x, t, u)."""
-        functions, choice = [], np.full(len(graph.edges), -1)
+        functions: list[Function] = []
+        choice = np.full(len(graph.edges), -1)
         for part, edges, place in _parts(graph, given, name):
             choice[edges] = len(functions)
             functions.append(_of_x_t_and_u(part, place))
@@ -52,7 +53,8 @@ class Term:
     @classmethod
     def of_density(cls, graph: MetricGraph, given: TermLike, name: str) -> Term:
         """From N(density), from {edge: N}, or a Profile of (edge, x, density)."""
-        functions, choice = [], np.full(len(graph.edges), -1)
+        functions: list[Function] = []
+        choice = np.full(len(graph.edges), -1)
         for part, edges, place in _parts(graph, given, name):
             if not (isinstance(part, Real) and part == 0):
                 choice[edges] = len(functions)
@@ -72,7 +74,7 @@ class Term:
             if is_everywhere:
                 found = self._call(groups[0][0], edge, x, float(t), u.copy())
             else:
-                parts = [self._call(f, *at, float(t), u[points]) for f, points, *at in groups]
+                parts = [self._call(f, on, at, float(t), u[points]) for f, points, on, at in groups]
                 found = np.zeros(len(x), np.result_type(float, *{part.dtype for part in parts}))
                 for group, part in zip(groups, parts, strict=True):
                     found[group[1]] = part

@@ -109,7 +109,7 @@ def _in_closed_form(
     shares = np.abs(start) ** 2
     history = ModalHistory(space, amplitudes, np.full(len(distinct), shares @ space.eigenvalues))
     mass = np.full(len(times), shares.sum())
-    facts = {"k": projected.k, "residual": projected.residual}
+    facts: dict[str, Any] = {"k": projected.k, "residual": projected.residual}
     return Wavefunction(
         method, space, _FIRST_ORDER, times, history, "closed form", mass=mass, **facts
     )

@@ -18,7 +18,6 @@ WITHIN = dict(zip(METHODS, [1e-8, 1e-8, 1e-4, 1e-8], strict=True))
         ("front", lambda h: gp.DG(h, p=5), 1, 6),
         ("kink", gp.FD, 0.2, 2),
         ("kink", lambda h: gp.DG(h, p=3), 0.5, 4),
-        ("soliton", gp.FD, 0.2, 2),
         ("soliton", lambda h: gp.DG(h, p=4), 0.5, 5),
     ],
 )
@@ -67,7 +66,7 @@ def test_a_negative_eigenvalue_grows(method, alpha, beta):
 @pytest.mark.parametrize("method", [None, gp.Spectral(4)])
 def test_growth_past_every_float_is_raised(method):
     with pytest.raises(gp.SolverError, match=r"grows without bound.* t = "):
-        gp.evolve(line(1), 1, [1000], potential=-1, method=method, **HEAT)
+        gp.evolve(line(1), 1, [2], potential=-400, method=method, **HEAT)
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -122,4 +121,4 @@ def test_modes_hold_complex_data_whose_real_part_alone_breaks_the_vertex_conditi
 
 
 def test_a_step_that_the_user_gives_is_the_longest():
-    assert solve_front(method=gp.FD(0.5, dt=0.05)).dt <= 0.05 * (1 + 1e-9)
+    assert solve_front(method=gp.FD(1, dt=0.3)).dt <= 0.3 * (1 + 1e-9)

@@ -62,7 +62,7 @@ def _initial(problem: InitialValueProblem) -> Field:
 def _cells(on_mesh: OnMesh) -> tuple[Mesh, int]:
     """On the user's graph. A magnetic phase needs degrees of its own."""
     (mesh, degree), problem = cells_of(on_mesh.space.basis), on_mesh.problem
-    if problem.operator.magnetic is not None and on_mesh.space.degrees.max() > 0:
+    if problem.operator.magnetic is not None:
         turns = np.abs(problem.operator.magnetic / mesh.graph.lengths)[mesh.edge] * mesh.width
         mesh, degree = mesh.divided(1 + turns.astype(np.int64)), degree + 10
     pieces = problem.places.cut.pieces
@@ -81,11 +81,8 @@ def _invariants(space: OnMesh | InModes, solution: Solution) -> tuple[Floats, Fl
     def state(rows: np.ndarray, d: Floats, i: int) -> tuple[np.ndarray, np.ndarray, float]:
         """On the mesh, at its points, and the square of the norm."""
         u, lifted = space.on_mesh(rows[i], d[i]), lifting @ d[i]
-        return (
-            u,
-            points.values @ u + lifted,
-            np.vdot(u, system.mass @ u).real + (points.weights @ lifted**2),
-        )
+        squared_norm = np.vdot(u, system.mass @ u).real + points.weights @ lifted**2
+        return u, points.values @ u + lifted, squared_norm
 
     def argument(values: np.ndarray) -> Floats:
         return density(values) if problem.is_schrodinger else values

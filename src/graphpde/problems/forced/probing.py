@@ -118,7 +118,7 @@ def _in_time(term: Term, end: float, scale: float) -> tuple[Floats, Floats]:
     steps = np.arange(count)
     t = np.concatenate([[0], (steps + 0.4 + 0.1 * np.sin(steps)) * (end / count), [end]])
     values = total(t)
-    moments = t[[1, count // 2, values.argmin(), values.argmax()]]
+    moments = t[np.array([1, count // 2, values.argmin(), values.argmax()])]
     with suppress(InputError):
         return fit(total, (t, values), t[[0, -1]], 1e-9, term.name).breaks, moments
     return t[:: count // _FEWEST_TIMES], moments

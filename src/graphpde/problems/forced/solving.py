@@ -42,7 +42,7 @@ def solve(
         else:
             last, error = _in_enough_modes(problem, method, tol, progress)
     space, solution = last.space, last.solution
-    facts = {"scheme": solution.scheme, "dt": solution.dt or None, "error": error}
+    facts: dict[str, Any] = {"scheme": solution.scheme, "dt": solution.dt or None, "error": error}
     if isinstance(space, InModes):
         facts |= {"k": space.modes.k, "residual": space.residual}
     return ForcedHistory.of(space, solution, exact_start=method is None), facts

@@ -5,11 +5,12 @@ from __future__ import annotations
 import os
 import sys
 import time
-from types import TracebackType
+from typing import Any
 
 import numpy as np
 
 from graphpde.arrays import Floats
+from graphpde.functions.lobatto import LobattoBasis
 from graphpde.problems.forced.modal import InModes
 from graphpde.problems.forced.problem import density
 from graphpde.problems.forced.semidiscrete import OnMesh
@@ -30,7 +31,8 @@ class Progress:
     """A bar on a terminal for each pass through time, once the solve has taken a while."""
 
     def __init__(self, end: float) -> None:
-        self._end, self._due, self._bar = end, time.monotonic() + PATIENCE, None
+        self._end, self._due = end, time.monotonic() + PATIENCE
+        self._bar: Any = None
         is_terminal = sys.stderr is not None and sys.stderr.isatty()
         if not is_terminal or os.environ.get("GRAPHPDE_PROGRESS") == "0":
             self._due = np.inf
@@ -38,7 +40,7 @@ class Progress:
     def __enter__(self) -> Progress:
         return self
 
-    def __exit__(self, *_: type[BaseException] | BaseException | TracebackType | None) -> None:
+    def __exit__(self, *_: object) -> None:
         if self._bar is not None:
             self._bar.close()
 
@@ -79,15 +81,14 @@ class Watch:
         if self._series:
             problem = self._space.problem
             # Diffusion smooths away what is fine long before the next output.
-            next_output = problem.times[
-                min(np.searchsorted(problem.times, t), len(problem.times) - 1)
-            ]
+            next_output = problem.times[np.searchsorted(problem.times[:-1], t)]
             self.note(t, u, t / next_output if problem.is_diffusive else 1.0)
         if self._focusing:
             self._check_collapse(t, u)
 
     def note(self, t: float, u: np.ndarray, weight: float = 1.0) -> None:
         space = self._space
+        assert isinstance(space.basis, LobattoBasis)
         sizes = np.abs(space.basis.series(space.coefficients(u, space.problem.signals(t))))
         self.peak = max(self.peak, sizes.max())
         self.sizes = np.maximum(self.sizes, sizes * (weight / (self.peak or 1)))

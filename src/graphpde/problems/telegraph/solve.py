@@ -94,7 +94,7 @@ def _freely(
     equation: Oscillator,
     times: Floats,
 ) -> Evolution:
-    """With no forcing: on modes in closed form, or on a mesh if no mode grows."""
+    """With no forcing: any operator on its modes in closed form, or the Laplacian on a mesh."""
     earliest = float(min(times[times > 0], default=0))
     cutoff = equation.cutoff(earliest) if operator.is_laplacian else np.inf
     projected = method.project(operator, data, cutoff)
