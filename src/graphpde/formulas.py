@@ -36,6 +36,8 @@ def _ordering(function: Callable[..., Any]) -> Callable[..., Any]:
     return of_real_numbers
 
 
+_MINUS = re.compile("[\u2212\u2013]")  # as typeset, and as word processors change it
+
 CONSTANTS = {"pi": np.pi, "e": np.e}
 
 _FROM_NUMPY = "sin cos tan sinh cosh tanh asin acos atan asinh acosh atanh arcsin arccos arctan"
@@ -152,7 +154,7 @@ class Formula:
         def rename(word: re.Match[str]) -> str:
             return _identifier(word[0]) if _identifier(word[0]) in self._variables else word[0]
 
-        source = re.sub(r"\w+", rename, " ".join(self.text.replace("−", "-").split()))
+        source = re.sub(r"\w+", rename, " ".join(_MINUS.sub("-", self.text).split()))
         if "#" in source:
             raise self._mistake("'#' is not allowed")
         plain = re.sub(r"(?<=[\d.])[jJ]\b", "", source)
