@@ -24,6 +24,7 @@ from graphpde.formulas import FUNCTIONS, Formula
         ("(1 < 2) + (2 < 3)", 2),
         ("3 if 1 > 2 or not 1 else 4", 4),
         ("−1", -1),
+        ("3 \u2013 1", 2),
         ("1 +\n 2", 3),
         ("+".join(["1"] * 500), 500),
     ],

@@ -99,6 +99,15 @@ def test_flux_moves_the_ratio_of_spacings_from_goe_to_gue(run):
     assert summary["spacing_ratio"].tolist() == pytest.approx([0.5307, 0.5996], abs=0.025)
 
 
+def test_no_mean_of_k_is_taken_over_only_some_seeds(run):
+    lattice = "generator: lattice, rows: 3, disorder: 0.3, seed: [1, 2]"
+    data = run("problem: eigen, modes: 5, potential: -1", lattice).datasets["g", "spectral"]
+    negatives = (data["eigenvalue"] < 0).sum("seed")
+    assert set(negatives.values) == {0, 1, 2}
+    assert (data["k_mean"].isnull() == (negatives > 0)).all()
+    assert data["eigenvalue_mean"][0] == pytest.approx(-1)
+
+
 def test_new_names_are_free_for_the_parameters_of_a_plain_spectrum(run):
     swept = "parameters: {eigenvalue: [2], lowest: [0.5], spurious: [7], potential: [1]}"
     collected = run(f"problem: eigen, modes: eigenvalue, {swept}", STRING)

@@ -18,6 +18,9 @@ def with_ensemble(dataset: xr.Dataset) -> xr.Dataset:
             if has_seeds and name in dataset.data_vars:
                 added[f"{name}_mean"] = dataset[name].mean("seed")
                 added[f"{name}_std"] = dataset[name].std("seed", ddof=1)
+    if "eigenvalue_mean" in added:  # a mean over only the seeds with a real k would be biased
+        is_real = ~(dataset["eigenvalue"] < 0).any("seed")
+        added |= {name: added[name].where(is_real) for name in ("k_mean", "k_std")}
     if "k" in dataset.data_vars and (has_seeds or "eigenvalue" in dataset.data_vars):
         # By Weyl's law the mean distance between wavenumbers is π/L.
         k = dataset["k"].where(dataset["k"] > 0)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 import graphpde as gp
-from graphpde.arrays import Floats
+from graphpde.arrays import Floats, Ints
 from graphpde.checks import relative_tolerance
 from graphpde.errors import GraphpdeWarning, InputError
 from graphpde.graph import MetricGraph
@@ -147,8 +147,9 @@ class History:
     def _integral(self, name: str) -> Floats:
         function, start = self.functions[f"measures.{name}"], self.settings["times"][0]
 
-        def at_outputs(edge: Any, x: Floats, t: float, u: np.ndarray) -> Any:
-            return function(edge, x, t, u) if t >= start else np.zeros(len(x))
+        def at_outputs(edge: Ints, x: Floats, *t_and_u: Any) -> np.ndarray:
+            """Time 0 is always solved, but unless it is an output the formula may fail there."""
+            return function(edge, x, *t_and_u) if t_and_u[0] >= start else np.zeros(len(x))
 
         with blamed_on(f"the measure {name!r}"):
             values = self.u.integral(replace(function.profile, function=at_outputs))[self.outputs]
