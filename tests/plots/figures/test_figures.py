@@ -17,6 +17,7 @@ from graphpde.plots.gallery import Gallery, Table
 
 POISSON = "problem: poisson, source: mode(1)"
 PULSE = "problem: wave, initial: {1: 'sin(pi*x/l)**4'}"
+LEAKY = "problem: resonances, circuit: {shunts: {0: 0.5}}, decay: 1"
 STAR = "edges: [[a, b, 1], [b, c, 1], [b, d, stem]], parameters: {stem: [0.5, 2, 1]}"
 
 
@@ -35,6 +36,7 @@ def slope(line):
         (POISSON, trends.errors, [2, 3]),
         ("problem: eigen, modes: 3", trends.wavenumber_errors, [2, 4]),
         ("problem: response, inflow: {1@l/2: 1}, omega: 1", trends.circuit_errors, [2, 3]),
+        (f"{LEAKY}, omega_range: [1, 2]", trends.resonance_errors, [2, 4]),
     ],
 )
 def test_each_degree_gets_a_reference_slope_that_its_errors_follow(
@@ -198,6 +200,23 @@ STUDIES = {
         "traces peak animation solution solution-along-edges space-time space-time-along-path "
         "peak-vs-stem",
     ),
+    "operator": (
+        ["problem: eigen, modes: 101, potential: {1: -9}, magnetic: {2: [1, 2]}"],
+        "modes potential eigenfunctions counting-function spectrum-vs-magnetic_2 level-spacings "
+        "spacing-ratio-vs-magnetic_2",
+    ),
+    "schrodinger": (
+        [
+            "problem: schrodinger, parameters: {q: [1, 2]}, initial: mode(1) + q*1j*mode(2), "
+            "times: [0, 0.1], tol: 1e-3, measures: {left: {1: abs(u)**2}}"
+        ],
+        "animation solution solution-along-edges measures measures-vs-q drift",
+    ),
+    "resonances": (
+        [f"{LEAKY}, omega_range: [1, 9]", "generator: lasso, tail: [1.3, 1.4]"],
+        "complex-plane paths-vs-tail decay-vs-tail sharpest-modes",
+    ),
+    "no resonances": ([f"{LEAKY}, omega_range: [0.1, 0.2]", "generator: interval"], ""),
     "no steady state": (["problem: response, inflow: {1@l/2: 1}, omega: [0, 1]"], ""),
     "expansion": (
         ["problem: expansion, profile: [{1: 'sin(pi*x/l)**8'}, {2: 'sin(pi*x/l)**8'}]"],

@@ -58,6 +58,43 @@ def test_dirichlet_and_delta_vertices_are_marked_where_they_lie():
     assert [mark.get_offsets().tolist() for mark in marks] == [[[1, 0]], [[0, 0]]]
 
 
+def test_an_attractive_vertex_is_marked_and_its_bound_state_counted():
+    graph = gp.star([30, 30, 30]).with_conditions({0: -3})
+    assert gp.plot(graph).get_legend_handles_labels()[1] == ["attractive"]
+    spectrum = gp.spectrum(graph, modes=3)
+    steps, _ = gp.plot(spectrum).lines
+    assert steps.get_xydata()[:2] == pytest.approx(np.array([(-1, 0), (-1, 1)]))
+    x, v = gp.plot(spectrum, mode=0, edge=1).lines[0].get_data()
+    assert v / v[0] == pytest.approx(np.exp(-x), abs=1e-9)
+
+
+@pytest.mark.parametrize("method", [None, gp.DG(0.1)])
+def test_a_complex_mode_is_drawn_as_its_modulus(method):
+    spectrum = gp.spectrum(gp.circle(4), modes=2, magnetic=[1], method=method)
+    assert gp.plot(spectrum, mode=1, edge=1).lines[0].get_ydata() == pytest.approx(0.5, abs=1e-4)
+    assert len(gp.plot(spectrum).lines) == 2  # no bounds
+
+
+def test_a_wavefunction_is_drawn_as_its_density():
+    wave = gp.schrodinger(gp.interval(np.pi), lambda x: 1 + np.cos(x), [0, np.pi / 2], tol=1e-5)
+    x, density = gp.plot(wave, edge=1).lines[0].get_data()
+    assert density == pytest.approx(1 + np.cos(x) ** 2, abs=1e-3)
+    assert gp.plot(wave, view="space-time").images[0].get_array().max() == pytest.approx(
+        4, abs=0.01
+    )
+
+
+def test_resonances_are_points_of_the_plane_and_each_has_an_intensity():
+    found = gp.resonances(gp.Circuit(gp.interval(), shunts={1: 0.5}), (1, 7), decay=1)
+    s = 1j * np.pi * np.array([1, 2]) - np.arctanh(0.5)
+    points = gp.plot(found).collections[0].get_offsets().data
+    assert points == pytest.approx(np.column_stack([s.imag, s.real]))
+    x, intensity = gp.plot(found, mode=1, edge=1).lines[0].get_data()
+    assert intensity / intensity[0] == pytest.approx(abs(np.cosh(s[1] * x)) ** 2)
+    with pytest.raises(gp.InputError, match="not among these 2 resonances"):
+        gp.plot(found, mode=2)
+
+
 def test_names_that_look_like_broken_mathematics_are_drawn_as_text():
     ax = gp.plot(gp.MetricGraph.from_edges([("$x^$", r"$\foo$", 1)]))
     ax.figure.canvas.draw()
