@@ -2,14 +2,14 @@
 #
 # On a line the state u = 1 invades u = 0 at the speed (1 − 2a)/√2 whenever a < 1/2. Where the line
 # splits in two, the front must feed both branches. It stops for good if there is a steady state that
-# falls from 1 to 0 across the vertex, which needs 1 − 2a ≤ 3 a³ (2 − a), or a ≥ 0.3733.
+# falls from 1 to 0 across the vertex, which needs 1 − 2a ≤ 3 a³ (2 − a), or a ≥ 0.3732.
 graphs:
   branching: {edges: [[root, o, 25], [o, left, 20], [o, right, 20]]}
 
 studies:
   front:
     title: A front at a branching
-    description: The branching blocks the front once a exceeds 0.3733.
+    description: The branching blocks the front once a exceeds 0.3732.
     graph: branching
     problem: heat
     parameters: {a: [0.35, 0.36, 0.37, 0.38, 0.39, 0.4]}

@@ -62,7 +62,7 @@ def test_a_kink_passes_only_with_the_energy_of_two():
 
 def test_the_front_is_blocked_as_soon_as_a_steady_state_exists():
     critical = brentq(lambda a: 1 - 2 * a - 3 * a**3 * (2 - a), 0, 0.5)
-    assert critical == pytest.approx(0.3733, abs=5e-5)
+    assert critical == pytest.approx(0.3732, abs=5e-5)
     below, above = (solved("front", position, tol=1e-3)["invaded"] for position in (2, 3))
     assert below[-1] > 0.9
     assert above[-1] == pytest.approx(above[-10], abs=1e-3)

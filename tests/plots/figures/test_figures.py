@@ -17,7 +17,7 @@ from graphpde.plots.gallery import Gallery, Table
 
 POISSON = "problem: poisson, source: mode(1)"
 PULSE = "problem: wave, initial: {1: 'sin(pi*x/l)**4'}"
-LEAKY = "problem: resonances, circuit: {shunts: {0: 0.5}}, decay: 1"
+LEAKY = "problem: resonances, circuit: {shunts: {1: 0.5}}, decay: 1"
 STAR = "edges: [[a, b, 1], [b, c, 1], [b, d, stem]], parameters: {stem: [0.5, 2, 1]}"
 
 
@@ -201,7 +201,7 @@ STUDIES = {
         "peak-vs-stem",
     ),
     "operator": (
-        ["problem: eigen, modes: 101, potential: {1: -9}, magnetic: {2: [1, 2]}"],
+        ["problem: eigen, modes: 110, potential: {1: -9}, magnetic: {2: [1, 2]}"],
         "modes potential eigenfunctions counting-function spectrum-vs-magnetic_2 level-spacings "
         "spacing-ratio-vs-magnetic_2",
     ),

@@ -26,7 +26,8 @@ def label_plane(ax: Axes) -> None:
     """Modes above the line grow."""
     canvas.add_guide(ax, 0)
     ax.set(xlabel=r"frequency $\omega = \mathrm{Im}\,s$", ylabel=r"$\mathrm{Re}\,s = -$decay")
-    ax.ticklabel_format(axis="x", useOffset=abs(ax.dataLim.x1) > 1e4 * ax.dataLim.width)
+    low, high = ax.get_xlim()
+    ax.ticklabel_format(axis="x", useOffset=bool(high > 1e4 * (high - low)))
     ax.locator_params("x", nbins=6)
 
 

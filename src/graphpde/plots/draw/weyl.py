@@ -31,7 +31,7 @@ class CountingFunction:
 
     def draw(self, ax: Axes, colour: style.Colour, remainder: bool = False) -> None:
         """The staircase; or with `remainder`, what is left of it when Weyl's law is taken away."""
-        levels, count = np.repeat(self.levels, 2), (self.mode[:, None] + [0, 1]).ravel()
+        levels, count = np.repeat(self.levels, 2), np.ravel([self.mode, self.mode + 1], "F")
         draw = self._against_eigenvalue if self.is_operator else self._against_wavenumber
         draw(ax, levels, count, colour, remainder)
 
