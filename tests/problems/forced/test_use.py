@@ -65,6 +65,7 @@ def test_results_of_lambdas_can_be_pickled_and_stored(method):
     for result in heat, psi:
         assert pickle.loads(pickle.dumps(result)).to_xarray().identical(result.to_xarray())
     assert {"u_real", "u_imag", "mass", "energy"} <= set(psi.to_xarray())
+    assert psi.to_xarray().attrs["method"] == (repr(method) if method else "auto")
 
 
 class Terminal(io.StringIO):

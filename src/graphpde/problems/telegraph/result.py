@@ -71,6 +71,10 @@ class Evolution(Values):
         )
 
     @property
+    def _method(self) -> str:
+        return "auto" if self.method is None else super()._method
+
+    @property
     def _rows(self) -> tuple[int, ...]:
         return self.times.shape
 
