@@ -66,6 +66,7 @@ def set_environment(run: Run) -> None:
 
 
 def load_libraries(stages: Collection[str]) -> None:
+    """Import what the jobs of these stages need."""
     if "plot" in stages:
         _load_seaborn()
     for stage in stages:

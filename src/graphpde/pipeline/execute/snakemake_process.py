@@ -10,7 +10,7 @@ import signal
 import subprocess
 import sys
 import time
-from contextlib import nullcontext, suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from threading import Thread
 from typing import BinaryIO
@@ -81,7 +81,8 @@ def _main() -> None:
     signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job would ignore it
     remote = any(argument.startswith("--profile=") for argument in sys.argv)
     gc.disable()  # imports leave no garbage, and looking for it takes a fifth of their time
-    with nullcontext({}) if remote else serving(Path.cwd()) as servers:
+    with ExitStack() as stack:
+        servers = {} if remote else stack.enter_context(serving(Path.cwd()))
         Thread(target=_die_with_parent, args=(remote,), daemon=True).start()
         from snakemake.cli import main
 
