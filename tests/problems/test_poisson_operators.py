@@ -135,3 +135,8 @@ def test_a_fine_mesh_that_misplaces_a_small_eigenvalue_warns():
     graph = gp.interval(np.pi).with_conditions(HELD)
     with pytest.warns(gp.GraphpdeWarning, match=r"FD.*is off by .* exact one reaches 1e\+05"):
         gp.poisson(graph, np.sin, gp.FD(0.01), potential=-1 + 1e-5)
+
+
+def test_modes_warn_where_a_faint_varying_potential_alone_holds_u():
+    with pytest.warns(gp.GraphpdeWarning, match="u is divided by it"):
+        gp.poisson(gp.interval(1), 1, gp.Spectral(modes=8), potential=lambda x: 1e-13 * (x > 0.3))

@@ -21,6 +21,7 @@ from graphpde.methods.discrete import DiscreteSpace
 from graphpde.methods.exact import invert_laplacian
 from graphpde.methods.interface import Basis
 from graphpde.methods.operator import Operator
+from graphpde.methods.spectral import ModalSpace
 from graphpde.problems.field import Field, check_arguments
 from graphpde.problems.vertex_data import Lifted, Placed, VertexData
 
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
 
 _NEGLIGIBLE_MEAN = 1e-8  # relative to the mean of |f|: the cut tail of a Gaussian, say
 _FAR_OFF = 0.1  # relative to the largest |u|
+_TINY_EIGENVALUE = 1e-6  # of (π/L)²
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -117,6 +119,8 @@ def poisson(
         basis, u = Lifted(space.basis, _lifting(operator, at_loads, at_fixed)), space.solve(f)
     if exact is not None:
         _compare(Field(method, basis, u), Field(Exact(), exact.basis, exact.coefficients))
+    if isinstance(space, ModalSpace) and operator.potential and operator.pieces.varies.any():
+        _check_smallest(np.sort(abs(space.eigenvalues))[floating.sum() :], operator.pieces.unit)
     spectral = () if k is None else (k, f, projected.residual)
     return Solution(method, given.basis(basis), u, floating, mean, space.condition, *spectral)
 
@@ -148,6 +152,17 @@ def _compare(found: Field, exact: Field) -> None:
             f"the solution by {found.method} is off by {error:.2g}, where the exact one reaches "
             f"{size:.2g}. With a negative potential or σ, the eigenvalues nearest 0 must be "
             "resolved too: refine the method, or use Exact",
+            GraphpdeWarning,
+            stacklevel=3,
+        )
+
+
+def _check_smallest(sizes: Floats, unit: float) -> None:
+    """Modes divide by λ, whose error does not shrink with it where the potential varies."""
+    if (sizes < _TINY_EIGENVALUE * unit**2).any():
+        warnings.warn(
+            f"the operator has an eigenvalue of size {sizes[0]:.0e}, which its modes know only to "
+            f"about {1e-15 * unit**2:.0e}, and u is divided by it: use Exact",
             GraphpdeWarning,
             stacklevel=3,
         )

@@ -201,3 +201,18 @@ def test_rcond_vanishes_at_the_modes_of_an_attractive_vertex_and_its_scan_is_ref
 def test_bad_operators_are_refused_with_their_cause(arguments, cause):
     with pytest.raises(gp.InputError, match=cause):
         gp.spectrum(gp.pumpkin(), 3, **arguments)
+
+
+@pytest.mark.parametrize("size", [1e-9, 1e-16, -1e-16])
+def test_a_faint_potential_on_every_edge_keeps_its_digits(size):
+    path = gp.MetricGraph.from_edges([(0, 1, 1), (1, 2, 2)])
+    lowest = gp.spectrum(path, 1, potential={1: size, 2: 2 * size}).eigenvalues
+    assert_allclose(lowest, 5 / 3 * size, rtol=1e-9)  # the mean of V
+
+
+def test_a_well_too_deep_for_its_eigenfunctions_is_refused():
+    x = np.linspace(0, 1, 5)
+    found = gp.spectrum(gp.interval(1), 4, potential=-1e12)(1, x)
+    assert_allclose(found[1], np.sqrt(2) * np.cos(np.pi * x), rtol=0, atol=1e-12)
+    with pytest.raises(gp.SolverError, match="only a few roundings apart"):
+        gp.spectrum(gp.interval(1), 4, potential=-1e14)(1, x)

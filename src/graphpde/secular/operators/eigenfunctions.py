@@ -35,6 +35,14 @@ def eigenfunctions(network: Network, above: Floats) -> Shapes:
     kind = complex if network.is_complex else float
     coefficients = np.zeros((2, len(pieces), len(above)), kind)
     scale = np.maximum(abs(above), pieces.unit**2)
+    # A cluster that is as wide as the modes' mean spacing would mix different shapes.
+    widest_share = 1 / (_CLUSTER * scale * _density(pieces, above))
+    if (crowded := widest_share < _OFFSETS[0]).any():
+        raise SolverError(
+            f"the modes near λ = {pieces.origin + above[crowded.argmax()]:.16g} are only a few "
+            "roundings apart, too close to tell their eigenfunctions apart; if the potential is "
+            "near that value, subtract it"
+        )
     gaps = np.diff(above, prepend=-np.inf, append=np.inf)
     block = max(32, _BLOCK_VALUES // len(pieces))
     with progress(len(above), "eigenfunctions") as advance:
@@ -47,7 +55,8 @@ def eigenfunctions(network: Network, above: Floats) -> Shapes:
                 modes = slice(bounds[0], bounds[-1])
                 apart = np.minimum(gaps[bounds[:-1]], gaps[bounds[1:]])
                 shapes = _iterated(network, above[modes], share * scale[modes], bounds, apart)
-                if not (sound := _meet_conditions(network, shapes)).all():
+                sound = _meet_conditions(network, shapes) & (share <= widest_share[modes])
+                if not sound.all():
                     break
                 remainder[modes], coefficients[:, :, modes] = shapes.remainder, shapes.coefficients
                 advance(len(shapes.above))
@@ -90,6 +99,13 @@ def _reach(pieces: Pieces, above: Floats) -> Floats:
     """Per piece and mode, the time in which a solution changes by about its own size."""
     excess = abs(above - pieces.means[:, None]) + pieces.spread[:, None]
     return 1 / np.sqrt(excess + pieces.unit**2)
+
+
+def _density(pieces: Pieces, above: Floats) -> Floats:
+    """Per mode, roughly how fast the phase along all the pieces that are not deep grows with λ."""
+    times = pieces.times[:, None] * (above >= depths(pieces)[:, None])
+    density = (times * np.minimum(times.sum(axis=0), _reach(pieces, above))).sum(axis=0)
+    return np.maximum(density, 1 / (abs(above) + pieces.unit**2))
 
 
 def _noise(pieces: Pieces, above: Floats, sizes: Ints) -> Floats:

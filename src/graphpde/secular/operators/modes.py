@@ -29,10 +29,8 @@ class Search:
     def __init__(self, pieces: Pieces) -> None:
         self.pieces, self.network = pieces, Network(pieces)
         self.same = _SAME_IF_VARYING if pieces.varies.any() else _SAME
-        # Where nothing is negative, nothing cancels, and a tiny λ can keep its own digits.
-        positive = min(pieces.potential[:, 0].min(), pieces.graph.sigma.min()) >= 0
-        fine = positive and not pieces.origin and not pieces.varies.any()
-        shares = [1e-10, 1, 32, 1024] if fine else [1, 32, 1024]
+        finest = np.clip(np.sqrt(_cancelling(pieces)) / pieces.unit, 1e-10, 1)
+        shares = [finest, 1, 32, 1024] if finest < 1 else [1, 32, 1024]
         self._counters = [OperatorCounter(self.network, pieces.unit * share) for share in shares]
 
     def above_origin(self, modes: range) -> Floats:
@@ -167,6 +165,13 @@ class OperatorModes:
         limits.VALUES.check(len(self.above) * points.size, "eigenfunctions")
         values = self.shapes.values(edges.ravel(), points.ravel(), derivative)
         return values.T.reshape(len(self.above), *points.shape)
+
+
+def _cancelling(pieces: Pieces) -> float:
+    """The most that may cancel in a small λ. Above the rounding of that, λ keeps its own digits."""
+    graph = pieces.graph
+    attraction = -graph.sigma.clip(max=0).sum() / (graph.weight * graph.lengths).min()
+    return float(max(pieces.origin, pieces.spread.max(), -pieces.means.min(), attraction))
 
 
 def least_square(k: Floats) -> Floats:
