@@ -109,6 +109,23 @@ def test_nothing_is_proved_from_what_double_precision_has_got_wrong(spoilt):
     assert not confirmed(count, singles, k, slopes)[1].any()
 
 
+@pytest.mark.parametrize("miss", [-1e-9, -1e-12, -1e-15, 1e-15, 1e-12, 1e-9])
+@pytest.mark.parametrize("sample", range(150, 155))
+def test_a_sample_of_the_grid_on_a_multiple_mode_spoils_no_neighbour(sample, miss):
+    def wheel(spoke):  # of one total length, and so with one grid
+        lengths = [spoke] * 7 + [0.83, 1.21, 10 - 7 * spoke]
+        return gp.MetricGraph.from_edges(
+            [(*ends, length) for ends, length in zip(SHAPES[2].edges, lengths, strict=True)]
+        )
+
+    count = Sampler(Counter(wheel(1)))
+    k = sample * gridded(count, octaves(count, MODES), MODES)[0].step
+    graph = wheel(8 * np.pi / k * (1 + miss))
+    found = exact_modes(graph, modes=120).k
+    assert np.isclose(found, k, rtol=2e-9, atol=0).sum() > 1
+    assert_allclose(found, by_two_counts(graph, 0, 120), rtol=rounding(10), atol=0)
+
+
 def test_the_grid_gives_the_roots_and_slopes_of_a_sine():
     _, singles, k, slopes = lone_modes(gp.interval(3.0).with_conditions({0: "dirichlet"}))
     assert len(k) == len(MODES)

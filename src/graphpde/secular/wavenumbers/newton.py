@@ -6,9 +6,9 @@ All the zeros of f are real, so log|f| is concave between them. If r is the only
     |k − r| ≤ |f(k)| ((r − a) / |f(a)|)^s ((b − r) / |f(b)|)^(1 − s),    s = (b − k) / (b − a).
 
 That bounds the sample's distance from the mode. Its count gives the mode's number and its side,
-and Newton's step the last digits. The bracket's ends and the slope come from double precision, but
-from far enough away that a few digits suffice, and each checks the other: the step must lie within
-the bound. A mode that fails any check is left to `proof`.
+and Newton's step the last digits. The bracket's ends and the slope come from double precision.
+A few digits suffice, but an end beside a mode may lack them, so each checks the other: the step
+must lie within the bound. A mode that fails any check is left to `proof`.
 """
 
 import numpy as np
