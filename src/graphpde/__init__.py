@@ -1,4 +1,4 @@
-"""Exact spectra and linear PDEs on metric graphs.
+"""Exact spectra and PDEs on metric graphs.
 
 Each public name is imported on first use, so a command pays only for what it needs.
 """
