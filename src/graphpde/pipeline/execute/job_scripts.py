@@ -3,6 +3,7 @@
 Nothing that loads NumPy is imported before the job's threads are limited.
 """
 
+import gc
 import os
 import sys
 from collections.abc import Collection
@@ -98,5 +99,6 @@ def _begin(log: Path) -> tuple[Run, "Job"]:
 def _write(run: Run, job: "Job", threads: int) -> None:
     from graphpde.pipeline.execute import outputs
 
+    gc.set_threshold(50_000)  # figures are made of many small objects, and little is garbage
     load_libraries([job.stage])
     outputs.write(run, job, threads)

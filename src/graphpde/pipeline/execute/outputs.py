@@ -75,9 +75,10 @@ def _plot(out: Path, job: Job, names: list[tuple[str, str]], drafts: Path, cores
     from graphpde.plots.gallery import Gallery
     from graphpde.plots.study import draw_study
 
-    datasets = {name: xr.load_dataset(out / dataset_file(job.name, *name)) for name in names}
+    load = partial(xr.load_dataset, engine="netcdf4")  # guessing would search every package
+    datasets = {name: load(out / dataset_file(job.name, *name)) for name in names}
     graphs = {
-        graph: from_dataset(xr.load_dataset(path))
+        graph: from_dataset(load(path))
         for graph in dict(names)
         if (path := out / graph_file(job.name, graph)).exists()  # unless it could not be built
     }
