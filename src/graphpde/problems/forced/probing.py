@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from typing import cast
 
 import numpy as np
+from scipy.linalg import qr
 
 from graphpde.arrays import Floats, Ints, ragged_range
 from graphpde.errors import InputError
@@ -22,6 +23,8 @@ from graphpde.problems.vertex_data import VertexData
 _TIMES, _POINTS_AT_EACH_TIME = 4096, 2048  # at which it is searched in time
 _FEWEST_TIMES, _MOST_VALUES = 256, 2**25  # for many functions, or for many edges
 _POINTS = 2**15  # at which it is searched along x
+_STRETCHES, _MOST_MOMENTS = 64, 32  # of the graph that tell shapes apart, and of those shapes
+_ACCURACY = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,7 +104,7 @@ def _reading_time(term: Term, scale: float) -> Term:
 
 
 def _in_time(term: Term, end: float, scale: float) -> tuple[Floats, Floats]:
-    """The breaks of a random sum over points, and a few moments at which to look along x."""
+    """The breaks of a random sum over points, and the moments at which to look along x."""
     if not (functions := len(np.unique(term.choice[term.choice >= 0]))):
         return np.empty(0), np.zeros(1)
     edge, x, random = _scattered(term, _POINTS_AT_EACH_TIME)
@@ -111,17 +114,25 @@ def _in_time(term: Term, end: float, scale: float) -> tuple[Floats, Floats]:
 
     def total(times: Floats) -> Floats:
         nonlocal calls
-        if (calls := calls + len(times)) > 8 * count:
+        if (calls := calls + len(times)) > 7 * count:
             raise InputError("too rough to follow")
         return np.array([weights @ function(t, u) for t in times.tolist()])
 
     steps = np.arange(count)
     t = np.concatenate([[0], (steps + 0.4 + 0.1 * np.sin(steps)) * (end / count), [end]])
-    values = total(t)
-    moments = t[np.array([1, count // 2, values.argmin(), values.argmax()])]
+    stretches = np.unique(np.arange(_STRETCHES) * len(x) // _STRETCHES)
+    sums = np.array([np.add.reduceat(weights * function(now, u), stretches) for now in t.tolist()])
+    samples, moments = (t, sums.sum(axis=1)), np.union1d(t[_most_unlike(sums)], t[[1, count // 2]])
     with suppress(InputError):
-        return fit(total, (t, values), t[[0, -1]], 1e-9, term.name).breaks, moments
+        return fit(total, samples, t[[0, -1]], _ACCURACY, term.name).breaks, moments
     return t[:: count // _FEWEST_TIMES], moments
+
+
+def _most_unlike(rows: Floats) -> Ints:
+    """A few rows of which the others are combinations: a pulse in a new place needs its own."""
+    triangle, order = qr(rows.T, mode="r", pivoting=True, check_finite=False)
+    news = np.abs(triangle.diagonal()[:_MOST_MOMENTS])
+    return order[: max(np.count_nonzero(news > _ACCURACY * news[0]), 1)]
 
 
 def _in_space(term: Term, moments: Floats, scale: float) -> Interpolant | None:
