@@ -52,6 +52,23 @@ def test_a_forcing_that_is_brief_and_narrow_is_not_passed_over():
     assert heat.at("a")[0] == pytest.approx(0.03 * 2e-3, rel=1e-8, abs=0)
 
 
+def test_each_of_several_narrow_sources_is_found_in_its_turn():
+    def flashes(x, t, u):
+        return sum(n * (n < t < n + 0.1) * (abs(x - 0.2137 * n) < 4e-4) for n in (1, 2, 3))
+
+    heat = gp.evolve(line(1), None, [9], forcing=flashes, tol=1e-4, **HEAT)
+    assert heat.at("a")[0] == pytest.approx(6 * 0.1 * 8e-4, rel=1e-4, abs=0)
+
+
+@pytest.mark.parametrize(("sign", "method"), [(1, None), (-1, gp.FD(h=0.25))])
+def test_a_brief_forcing_is_found_at_values_that_u_reaches_only_later(sign, method):
+    def kick(x, t, u):
+        return sign * (1 + 100 * (sign * u > 2) * (1.537 < t < 1.539))
+
+    heat = gp.evolve(line(1), sign, [2], method=method, forcing=kick, **HEAT)
+    assert heat.at("a")[0] == pytest.approx(3.2 * sign, rel=1e-8, abs=0)
+
+
 def test_a_faint_ripple_that_no_first_mesh_sees_is_not_lost():
     def exact(x, t):
         return np.cos(x) * np.cos(t) + 1e-5 * np.cos(400 * x) * np.cos(400 * t)

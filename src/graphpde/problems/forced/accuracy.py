@@ -8,7 +8,7 @@ import numpy as np
 
 from graphpde.functions.legendre import LegendreBasis
 from graphpde.problems.forced.modal import InModes
-from graphpde.problems.forced.passes import run
+from graphpde.problems.forced.passes import Pass, run
 from graphpde.problems.forced.semidiscrete import OnMesh
 from graphpde.problems.forced.watching import Watch
 from graphpde.stepping.forced.march import MOST_STEPS, BlowUp
@@ -31,18 +31,22 @@ class Accuracy:
     steps: int = MOST_STEPS
 
     @classmethod
-    def matching(cls, space: OnMesh | InModes, watch: Watch) -> Accuracy:
+    def matching(cls, rough: Pass) -> Accuracy:
         """Well below the error of the space, which a first, rough solve shows."""
-        problem = space.problem
-        try:
-            pilot = run(space, _PILOT, watch, verified=False, noise=10 * _PILOT).solution
-        except BlowUp:
-            return cls(TOL, 0.0, TOL)
+        space, problem, pilot = rough.space, rough.space.problem, rough.solution
         # Diffusion leaves the least detail, and so the least error, at the end.
         u = pilot.u[-1:] if problem.is_diffusive else pilot.u[problem.times > 0]
         spatial = _detail(space, u / (pilot.largest or 1)) if u.size else 0.0
         allowed, steps = max(3 * spatial, 100 * _FINEST), max(MOST_STEPS // 5, 20 * pilot.steps)
         return cls(float(np.clip(spatial / 100, _FINEST, TOL)), spatial, allowed, steps)
+
+
+def first_look(space: OnMesh | InModes, watch: Watch) -> Pass | None:
+    """A rough solve, unless that blows up."""
+    try:
+        return run(space, _PILOT, watch, verified=False, noise=10 * _PILOT)
+    except BlowUp:
+        return None
 
 
 def _detail(space: OnMesh | InModes, u: np.ndarray) -> float:

@@ -70,6 +70,10 @@ def _decay(elements: Lobatto, sizes: Floats) -> tuple[Floats, Floats]:
 
 def _holding(problem: InitialValueProblem, mesh: Mesh, degrees: Ints, aim: float) -> Lobatto:
     """Finer elements where the data need them: no solve would show what every mesh has missed."""
+    cells = mesh
+    for features in problem.features:
+        mesh = features.with_corners(mesh)
+    degrees = degrees[cells.locate(mesh.edge, mesh.left + mesh.width / 2)[0]]
     while True:
         wanted = [features.degrees(mesh, aim) for features in problem.features]
         needed = np.max([np.zeros_like(degrees), *wanted], axis=0)

@@ -1,6 +1,6 @@
 """Taking a problem through time in one space, by the integrator that suits it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -56,15 +56,20 @@ def run(
     times = problem.times
     limits.VALUES.check(2 * len(times) * len(u), f"{len(times):,} times of {len(u):,} unknowns")
     limits.STEPS.check(problem.end / longest, f"reaching t = {problem.end:g}")
-    most_steps += int(2 * problem.end / longest) + 20 * len(problem.breaks)
+    limit = most_steps + int(2 * problem.end / longest) + 20 * len(problem.breaks)
     if problem.is_schrodinger and problem.is_free:
         tol = max(tol, noise / _UNDAMPED)
-        return Pass(
-            space, integrate_unitary(space.equation, u, times, tol, watch, longest, most_steps)
-        )
+        return Pass(space, integrate_unitary(space.equation, u, times, tol, watch, longest, limit))
     steps = integrate if verified else march
-    return Pass(
-        space, steps(space.equation, u, v, times, tol, watch, longest, scale, most_steps, noise)
+    solution = steps(space.equation, u, v, times, tol, watch, longest, scale, limit, noise)
+    if (wider := problem.reaching(*watch.reached)) is problem:
+        return Pass(space, solution)
+    # At the values that u has come to, the forcing may have pulses that it had not before.
+    space = replace(space, problem=wider)
+    if np.isin(wider.breaks, problem.breaks).all():
+        return Pass(space, solution)
+    return run(
+        space, tol, watch, verified=verified, scale=scale, noise=noise, most_steps=most_steps
     )
 
 

@@ -5,9 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import product
 from typing import cast
 
 import numpy as np
+from scipy.constants import golden
 from scipy.linalg import qr
 
 from graphpde.arrays import Floats, Ints, ragged_range
@@ -24,7 +26,10 @@ _TIMES, _POINTS_AT_EACH_TIME = 4096, 2048  # at which it is searched in time
 _FEWEST_TIMES, _MOST_VALUES = 256, 2**25  # for many functions, or for many edges
 _POINTS = 2**15  # at which it is searched along x
 _STRETCHES, _MOST_MOMENTS = 64, 32  # of the graph that tell shapes apart, and of those shapes
+_LEVELS = np.array([0.07, 0.53, 0.96])  # in the range of u, at which it is searched along x
 _ACCURACY = 1e-9
+
+Range = tuple[float, float]
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,16 +45,15 @@ class Probe:
         term: Term | None,
         places: VertexData[Signal],
         times: Floats,
-        scale: float,
+        u_range: Range,
     ) -> Probe:
-        """The term is tried on values of u up to about `scale`. Where it fails, it counts as 0."""
+        """The term is tried on values of u in this range. Where it fails, it counts as 0."""
         if term is None or not times[-1]:
             return cls(np.empty(0), None)
-        scale = scale or 1.0
         with np.errstate(all="ignore"):
-            _check_pointwise(term, scale)
-            breaks, moments = _in_time(_reading_time(term, scale), times[-1], scale)
-            shape = _in_space(term, moments, scale)
+            _check_pointwise(term, u_range)
+            breaks, moments = _in_time(_reading_time(term, u_range), times[-1], u_range)
+            shape = _in_space(term, moments, u_range)
         return cls(breaks, shape and compact(places.interpolant(shape)))
 
 
@@ -76,10 +80,15 @@ def _scattered(term: Term, count: int) -> tuple[Ints, Floats, Floats]:
     return edge, x, random.uniform(0.5, 1, len(edge))
 
 
-def _check_pointwise(term: Term, scale: float) -> None:
+def _trials(u_range: Range, count: int) -> Floats:
+    """Values of u, of which any few in a row are spread over the range."""
+    return np.interp((np.arange(1, count + 1) * golden) % 1, [0, 1], u_range)
+
+
+def _check_pointwise(term: Term, u_range: Range) -> None:
     """A mean or a gradient over the array would depend on the mesh, and mean nothing."""
-    edge, x, random = _scattered(term, _POINTS_AT_EACH_TIME)
-    u, part = scale * random, slice(1, None, 3)
+    edge, x, _ = _scattered(term, _POINTS_AT_EACH_TIME)
+    u, part = _trials(u_range, len(x)), slice(1, None, 3)
     whole = _lenient(term, edge, x)(0.0, u)
     alone = _lenient(term, edge[part], x[part])(0.0, u[part])
     differs = np.abs(alone - whole[part]) > 1e-5 * np.abs(whole).max(initial=0)
@@ -91,24 +100,24 @@ def _check_pointwise(term: Term, scale: float) -> None:
         )
 
 
-def _reading_time(term: Term, scale: float) -> Term:
+def _reading_time(term: Term, u_range: Range) -> Term:
     """The term on those edges where it depends on t: it fails there if t is no number."""
     choice = term.choice.copy()
     for number, function in enumerate(term.functions):
         edge = np.flatnonzero(choice == number)
-        x, u = term.graph.lengths[edge] / np.e, np.full(len(edge), scale / np.e)
+        x, u = term.graph.lengths[edge] / np.e, _trials(u_range, len(edge))
         with suppress(Exception):
             function(edge, x, cast(float, object()), u)
             choice[edge] = -1
     return replace(term, choice=choice)
 
 
-def _in_time(term: Term, end: float, scale: float) -> tuple[Floats, Floats]:
+def _in_time(term: Term, end: float, u_range: Range) -> tuple[Floats, Floats]:
     """The breaks of a random sum over points, and the moments at which to look along x."""
     if not (functions := len(np.unique(term.choice[term.choice >= 0]))):
         return np.empty(0), np.zeros(1)
     edge, x, random = _scattered(term, _POINTS_AT_EACH_TIME)
-    function, u, calls = _lenient(term, edge, x), scale * random, 0
+    function, u, calls = _lenient(term, edge, x), _trials(u_range, len(x)), 0
     weights = random[::-1] * np.where(np.arange(len(x)) % 3, 1, -0.25)
     count = max(_FEWEST_TIMES, min(_TIMES // functions, _MOST_VALUES // len(x)))
 
@@ -135,12 +144,13 @@ def _most_unlike(rows: Floats) -> Ints:
     return order[: max(np.count_nonzero(news > _ACCURACY * news[0]), 1)]
 
 
-def _in_space(term: Term, moments: Floats, scale: float) -> Interpolant | None:
-    """The term's sum over the moments at one value of u, unless that is constant on each edge."""
+def _in_space(term: Term, moments: Floats, u_range: Range) -> Interpolant | None:
+    """The term's sum over the moments and a few u, unless that is constant on each edge."""
+    trials = list(product(moments, np.interp(_LEVELS, [0, 1], u_range)))
 
     def total(edge: Ints, x: Floats) -> Floats:
-        function, u = _lenient(term, edge, x), np.full(len(x), scale / np.sqrt(2))
-        return sum((function(t, u) / (np.e + i) for i, t in enumerate(moments)), np.zeros(len(x)))
+        function, zero = _lenient(term, edge, x), np.zeros(len(x))
+        return sum((function(t, zero + u) / (np.e + i) for i, (t, u) in enumerate(trials)), zero)
 
     edge, x, _ = _scattered(term, _POINTS)
     if not np.diff(total(edge, x))[np.diff(edge) == 0].any():

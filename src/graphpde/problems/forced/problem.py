@@ -18,10 +18,12 @@ from graphpde.functions.piecewise import Signal
 from graphpde.graph import MetricGraph
 from graphpde.methods.operator import Operator
 from graphpde.problems.forced.features import Features
-from graphpde.problems.forced.probing import Probe
+from graphpde.problems.forced.probing import Probe, Range
 from graphpde.problems.forced.signals import Signals
 from graphpde.problems.pointwise import AtPoints, Term
 from graphpde.problems.vertex_data import VertexData
+
+_MARGIN = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +31,8 @@ class InitialValueProblem:
     """The `operator` and the `data` lie on the graph that is cut at the loads and fixed values.
 
     The data are u and u_t at time 0, and the `term` is F. For Schrödinger's equation they are the
-    real and imaginary parts of u, and N. The `times` ascend.
+    real and imaginary parts of u, and N. The `times` ascend. `reached` is the range of u in an
+    earlier solve.
     """
 
     alpha: float
@@ -40,6 +43,7 @@ class InitialValueProblem:
     data: tuple[Interpolant, ...]
     term: Term | None
     times: Floats
+    reached: Range | None = None
 
     @classmethod
     def of(
@@ -93,7 +97,20 @@ class InitialValueProblem:
 
     @cached_property
     def probe(self) -> Probe:
-        return Probe.of(self.term, self.places, self.times, self.scale)
+        return Probe.of(self.term, self.places, self.times, self.u_range)
+
+    @property
+    def u_range(self) -> Range:
+        """The values on which the term is tried."""
+        return self.reached or (0.0, self.scale or 1.0)
+
+    def reaching(self, low: float, high: float) -> InitialValueProblem:
+        """Itself, unless u goes well beyond the values on which the term has been tried."""
+        lowest, highest = self.u_range
+        margin = _MARGIN * (high - low)
+        if lowest - margin <= low and high <= highest + margin:
+            return self
+        return replace(self, reached=(min(low, 0.0), max(high, 0.0)))
 
     @cached_property
     def features(self) -> list[Features]:

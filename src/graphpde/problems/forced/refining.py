@@ -54,7 +54,7 @@ def refine(problem: InitialValueProblem, tol: float, progress: Progress) -> Refi
             _raise_if_confirmed(None if solves else blown, blow_up)
             best, blown, solves, differences = None, blow_up, [], []
         else:
-            solves = [*solves[-1:], fine]
+            solves, problem = [*solves[-1:], fine], fine.space.problem
             if coarse:
                 apart = float(distance(coarse, fine).max())
                 differences.append(max(apart, _own_error(fine, watch.peak)))

@@ -6,7 +6,7 @@ from typing import Any
 from graphpde.checks import positive, relative_tolerance
 from graphpde.errors import GraphpdeWarning
 from graphpde.methods import Method, Spectral
-from graphpde.problems.forced.accuracy import TOL, Accuracy
+from graphpde.problems.forced.accuracy import TOL, Accuracy, first_look
 from graphpde.problems.forced.history import ForcedHistory
 from graphpde.problems.forced.modal import InModes
 from graphpde.problems.forced.passes import Pass, distance, run
@@ -68,10 +68,11 @@ def _in_space(space: OnMesh | InModes, tol: float | None, progress: Progress) ->
             f"of {space.residual:.2e}"
         )
     watch = Watch(space, progress, space.problem.scale)
-    wanted = Accuracy(tol, 0.0, tol) if tol else Accuracy.matching(space, watch)
-    found = run(
-        space, wanted.tol, watch, verified=True, noise=wanted.noise, most_steps=wanted.steps
-    )
+    wanted, scale = Accuracy(tol or TOL, 0.0, tol or TOL), 0.0
+    if not tol and (rough := first_look(space, watch)):
+        wanted, space, scale = Accuracy.matching(rough), rough.space, rough.solution.largest
+    noise, steps = wanted.noise, wanted.steps
+    found = run(space, wanted.tol, watch, verified=True, scale=scale, noise=noise, most_steps=steps)
     if found.solution.limit and (error := found.solution.error) > wanted.allowed:
         _warn(
             f"the time steps leave a relative error of about {error:.1e}, "
@@ -105,7 +106,7 @@ def _in_enough_modes(
             is_gone = problem.is_diffusive and space.modes.eigenvalues[-1] * first > _FADED
             unseen = space.residual if not is_gone or space.residual > 0.9 else 0.0
             error = max(float(distance(coarse, fine).max()), fine.solution.error, unseen)
-        count *= 2
+        count, problem = 2 * count, fine.space.problem
     assert fine
     return fine, error
 

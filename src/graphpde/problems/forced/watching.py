@@ -62,7 +62,7 @@ class Watch:
     """Called with t and the unknowns after each step.
 
     On elements, `sizes` (cell, order) are the largest Legendre coefficients so far, relative to
-    the `peak` until then.
+    the `peak` until then. Under a forcing, `reached` is the range of u so far.
     """
 
     def __init__(
@@ -70,6 +70,7 @@ class Watch:
     ) -> None:
         self._space, self._progress, self.peak, self._series = space, progress, scale, series
         self.sizes: Floats = np.zeros((1, 1))
+        self.reached = 0.0, 0.0
         problem = space.problem
         self._focusing = problem.term_at(*space.mesh.points) if problem.is_schrodinger else None
         if self._focusing:
@@ -85,6 +86,10 @@ class Watch:
             self.note(t, u, t / next_output if problem.is_diffusive else 1.0)
         if self._focusing:
             self._check_collapse(t, u)
+        elif self._space.problem.term:
+            points = self._space.equation.points
+            values = points.values @ u + (points.offset(t) if points.offset else 0)
+            self.reached = values.min(initial=self.reached[0]), values.max(initial=self.reached[1])
 
     def note(self, t: float, u: np.ndarray, weight: float = 1.0) -> None:
         space = self._space
