@@ -126,6 +126,13 @@ def test_a_delay_in_a_shunt_acts_as_a_long_line():
     assert mismatch(gp.resonances(delayed, (1, 9), 0.11).s, expected) < 1e-12
 
 
+def test_a_long_delay_that_overflows_outside_the_window_does_no_harm():
+    delayed = gp.Circuit(LINE, shunts={"b": "0.01*exp(-6000*s)"})
+    s = gp.resonances(delayed, (1, 1.02), 0.002).s
+    assert len(s) == 19  # one every 2π/6000
+    assert_allclose(-np.tanh(s), 0.01 * np.exp(-6000 * s), rtol=1e-10)
+
+
 def test_a_short_circuit_joins_its_ends():
     graph = gp.MetricGraph.from_edges([(0, 1, 1.0), (1, 2, 5.0), (1, 2, 3.0), (2, 3, 1.0)])
     circuit = gp.Circuit(graph, inductance=[1, 0, 0, 1], capacitance=[1, 0, 0, 1])

@@ -40,6 +40,7 @@ _SINGULAR: dict[Any, tuple[str, Any]] = {
 }
 _ARCS = 16  # on an upright side, to begin with
 _LOCATED = 8  # up to so many poles are found, for the message
+_LARGEST = 1e250  # a long delay e^(−sT) passes this not far to the left
 
 
 class _Risk(NamedTuple):
@@ -67,6 +68,10 @@ def singularity(circuit: Circuit, lower: complex, upper: complex) -> str | None:
             return f"{risk.name} has a pole at s = {_tidy(poles[0])}"
         elif box.count[0]:
             return f"{risk.name} has {box.count[0]:,} poles"
+    corners = np.array([lower, upper, lower.real + 1j * upper.imag, upper.real + 1j * lower.imag])
+    for name, family in _families(circuit):
+        if not (is_in_range := (abs(family.at(corners)) < _LARGEST).all(axis=0)).all():
+            return f"{name} overflows near s = {_tidy(corners[is_in_range.argmin()])}"
     return None
 
 
@@ -74,13 +79,17 @@ def _tidy(s: complex) -> str:
     return f"{s if abs(s.real) > 1e-12 * abs(s) else complex(0, s.imag):.6g}"
 
 
+def _families(circuit: Circuit) -> Iterator[tuple[str, Family]]:
+    for what, coefficient in [*circuit.constants.items(), ("shunt", circuit.admittances.given)]:
+        for family in coefficient.families:
+            yield f"the {what} {family.formula.text!r:.80}", family
+
+
 def _risks(circuit: Circuit, s: complex) -> Iterator[_Risk]:
     shunts = circuit.admittances
-    for what, coefficient in [*circuit.constants.items(), ("shunt", shunts.given)]:
-        for family in coefficient.families:
-            name = f"the {what} {family.formula.text!r:.80}"
-            for at, (kind, _) in enumerate(_critical_terms(family, name, np.array([s]))):
-                yield _Risk(name, kind, partial(_critical_term, family, name, at), family.sets)
+    for name, family in _families(circuit):
+        for at, (kind, _) in enumerate(_critical_terms(family, name, np.array([s]))):
+            yield _Risk(name, kind, partial(_critical_term, family, name, at), family.sets)
     if len(shunts.matched):
         series, parallel, _ = circuit.lines(np.empty(0, complex))
         columns = [column[shunts.matched] for column in (*series[:3], *parallel[:3])]
