@@ -16,7 +16,8 @@ from timing import duration, table, timed
 import graphpde as gp
 
 DECAY = 0.4
-SLICE_SIZE, DEGREE = 40, 16  # the fastest that we found for the baseline
+SLICE_SIZE, DEGREE = 40, 24  # the fastest that we found for the baseline
+TOLERANCE = 1e-5  # of `eigs`, which most roots far exceed: at 1e-4 some are lost
 
 
 def resonances(
@@ -57,7 +58,7 @@ def nearest(
         return np.concatenate([u, u + vector[:n] / shift])
 
     operator = LinearOperator((2 * n, 2 * n), inverse, dtype=complex)
-    return shift + 1 / eigs(operator, count, tol=1e-10, return_eigenvectors=False)
+    return shift + 1 / eigs(operator, count, tol=TOLERANCE, return_eigenvectors=False)
 
 
 def finite_elements(
