@@ -69,6 +69,16 @@ def test_a_brief_forcing_is_found_at_values_that_u_reaches_only_later(sign, meth
     assert heat.at("a")[0] == pytest.approx(3.2 * sign, rel=1e-8, abs=0)
 
 
+@pytest.mark.parametrize("method", [None, gp.FD(h=0.25)])
+def test_errors_made_while_an_instability_is_small_are_counted(method):
+    def pumped(x, t, u):
+        return u * (2 + 6 * np.cos(18 * t))
+
+    heat = gp.evolve(line(1), 1e-12, [12], method=method, forcing=pumped, tol=1e-7, **HEAT)
+    exact = 1e-12 * np.exp(24 + np.sin(216) / 3)
+    assert heat.at("a")[0] == pytest.approx(exact, rel=1e-7, abs=0)
+
+
 def test_a_faint_ripple_that_no_first_mesh_sees_is_not_lost():
     def exact(x, t):
         return np.cos(x) * np.cos(t) + 1e-5 * np.cos(400 * x) * np.cos(400 * t)

@@ -49,7 +49,7 @@ def refine(problem: InitialValueProblem, tol: float, progress: Progress) -> Refi
         space, coarse = OnMesh.of(problem, elements), solves[-1] if solves else None
         watch = Watch(space, progress, problem.scale, series=True)
         try:
-            fine = _solve(space, targets, watch, coarse.solution.largest if coarse else 0.0)
+            fine = _solve(space, targets, watch, coarse.solution.scale if coarse else 0.0)
         except BlowUp as blow_up:
             _raise_if_confirmed(None if solves else blown, blow_up)
             best, blown, solves, differences = None, blow_up, [], []

@@ -70,7 +70,7 @@ def _in_space(space: OnMesh | InModes, tol: float | None, progress: Progress) ->
     watch = Watch(space, progress, space.problem.scale)
     wanted, scale = Accuracy(tol or TOL, 0.0, tol or TOL), 0.0
     if not tol and (rough := first_look(space, watch)):
-        wanted, space, scale = Accuracy.matching(rough), rough.space, rough.solution.largest
+        wanted, space, scale = Accuracy.matching(rough), rough.space, rough.solution.scale
     noise, steps = wanted.noise, wanted.steps
     found = run(space, wanted.tol, watch, verified=True, scale=scale, noise=noise, most_steps=steps)
     if found.solution.limit and (error := found.solution.error) > wanted.allowed:

@@ -31,13 +31,17 @@ class BlowUp(SolverError):
 
 
 class Stepper:
-    """Takes steps from a state at time 0. `worst` is the largest error that one has made."""
+    """Takes steps from a state at time 0. `worst` is the largest error that one has made.
+
+    Instability has raised the peak of |u| by the factor e^`e_folds`.
+    """
 
     def __init__(
         self, equation: Equation, scheme: Radau, state: State, tolerance: Tolerance, longest: float
     ) -> None:
         self.equation, self.scheme, self.state, self.tolerance = equation, scheme, state, tolerance
         self.taken, self.longest_taken, self.worst = 0, 0.0, 0.0
+        self.e_folds = self._rate = 0.0
         duration = float(tolerance.times[-1]) or 1.0
         self._wanted = self._longest = min(longest, duration / _FEWEST_STEPS)
         self._shifted = Shifted(equation, scheme, not np.iscomplexobj(state.u), self._longest)
@@ -61,7 +65,9 @@ class Stepper:
             elapsed = span if step.dt > 0.75 * left else elapsed + step.dt
             self.state, self.taken = step.end(), self.taken + 1
             self.longest_taken = max(self.longest_taken, step.dt)
-            self.tolerance.peak = max(self.tolerance.peak, step.size)
+            if step.size > (peak := self.tolerance.peak):
+                self.e_folds += min(self._rate * step.dt, np.log(step.size) - np.log(peak))
+                self.tolerance.peak = step.size
             self.tolerance.keep_pace(self.taken, t)
             yield step, last if elapsed == span else first + elapsed
 
@@ -77,8 +83,9 @@ class Stepper:
         slope = growth.slope(self.equation, max(t, window[0]), self.state.u)
         self._wanted = min(self._wanted, self._longest)
         reach = 0.8 * self.scheme.reach(self.tolerance.tol)
-        if rate := self._growth.rate(slope, harmless=reach / self._wanted):
-            self._wanted = min(self._wanted, reach / rate)
+        self._rate = self._growth.rate(slope, harmless=reach / self._wanted)
+        if self._rate:
+            self._wanted = min(self._wanted, reach / self._rate)
         retried = False
         while True:
             # Equal steps fill what is left, so that they can share their factors.

@@ -26,7 +26,7 @@ class Solution:
     """u and u′ as (time, unknown), the number of steps, and the longest.
 
     `error` is relative to `largest`, the largest |P u + p| at the outputs. `limit` names what kept
-    the tolerance out of reach, if anything did.
+    the tolerance out of reach, if anything did. Instability has raised |u| by e^`e_folds`.
     """
 
     u: Complexes
@@ -37,6 +37,12 @@ class Solution:
     largest: float
     error: float
     limit: str | None
+    e_folds: float = 0.0
+
+    @property
+    def scale(self) -> float:
+        """The size that an error at the start is relative to, since it grows as u does."""
+        return float(self.largest * np.exp(-self.e_folds))
 
 
 def march(
@@ -92,6 +98,7 @@ def march(
         # What was too fast to follow has been damped away over several steps.
         error=(10 if tolerance.loosenings else 1) * stepper.worst / size if size else 0.0,
         limit=tolerance.limit,
+        e_folds=stepper.e_folds,
     )
 
 

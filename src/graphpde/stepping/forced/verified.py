@@ -54,7 +54,7 @@ def integrate(
         if coarse and fine.limit:
             break
         local *= min(_TIGHTENING, _FIRST * tol / error) if coarse else _TIGHTENING
-        coarse, scale = fine, fine.largest
+        coarse, scale = fine, fine.scale
     limit = "rounding" if local < FINEST else "the growth of small errors"
     return replace(fine, error=error, limit=fine.limit or limit)
 
