@@ -79,6 +79,11 @@ def test_errors_made_while_an_instability_is_small_are_counted(method):
     assert heat.at("a")[0] == pytest.approx(exact, rel=1e-7, abs=0)
 
 
+def test_a_run_that_ends_at_the_moment_of_blow_up_returns_no_number():
+    with pytest.raises(gp.SolverError, match="blows up at t = 1,"):
+        gp.evolve(line(1), 1, [1], forcing=lambda x, t, u: u**2, **HEAT)
+
+
 def test_a_faint_ripple_that_no_first_mesh_sees_is_not_lost():
     def exact(x, t):
         return np.cos(x) * np.cos(t) + 1e-5 * np.cos(400 * x) * np.cos(400 * t)

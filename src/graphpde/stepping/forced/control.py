@@ -17,6 +17,7 @@ from graphpde.stepping.forced.step import GOOD_CONTRACTION, State, Step
 from graphpde.stepping.forced.tolerance import Tolerance
 
 _HUGE = 1e100  # a cube of it still has a value
+_SUDDEN = 1e10  # a rate of growth times the age of the solution
 _FEWEST_STEPS = 8
 _SAFETY, _WORTH_SHRINKING, _WORTH_GROWING, _MOST_GROWTH = 0.85, 0.92, 1.25, 4.0
 _MOST_FORCED = 12  # steps in a row that are too short to shorten, as at a jump in the data
@@ -65,11 +66,20 @@ class Stepper:
             elapsed = span if step.dt > 0.75 * left else elapsed + step.dt
             self.state, self.taken = step.end(), self.taken + 1
             self.longest_taken = max(self.longest_taken, step.dt)
-            if step.size > (peak := self.tolerance.peak):
-                self.e_folds += min(self._rate * step.dt, np.log(step.size) - np.log(peak))
-                self.tolerance.peak = step.size
+            reached = last if elapsed == span else first + elapsed
+            if step.size > self.tolerance.peak:
+                self._note_growth(step, reached)
             self.tolerance.keep_pace(self.taken, t)
-            yield step, last if elapsed == span else first + elapsed
+            yield step, reached
+
+    def _note_growth(self, step: Step, t: float) -> None:
+        """A run that ends right at a blow-up would return a number that rounding has chosen."""
+        e_folds = min(self._rate * step.dt, np.log(step.size) - np.log(self.tolerance.peak))
+        self.e_folds, self.tolerance.peak = self.e_folds + e_folds, step.size
+        if t == self.tolerance.times[-1] and e_folds * t > _SUDDEN * step.dt:
+            raise BlowUp(
+                f"the solution blows up at t = {t:.6g}, where |u| passes {step.size:.2g}", t
+            )
 
     def _step(
         self,
