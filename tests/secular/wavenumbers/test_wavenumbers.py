@@ -91,7 +91,7 @@ def test_the_threads_do_not_change_a_bit(monkeypatch):
 
 def test_wrong_estimates_cost_time_and_not_digits(monkeypatch):
     def wrong(_, brackets):
-        return brackets["low"]["k"].copy(), np.zeros(len(brackets))
+        return brackets["low"]["k"].copy()
 
     monkeypatch.setattr(Grid, "estimates", wrong)
     assert_allclose(exact_modes(gp.g14(), modes=150).k, REFERENCE["g14"]["k"], rtol=1e-15)
@@ -106,7 +106,7 @@ def test_counts_that_contradict_each_other_are_an_error(monkeypatch):
         return samples
 
     monkeypatch.setattr(Counter, "__call__", blind)
-    with pytest.raises(gp.SolverError, match="mode 5 disagrees with the count"):
+    with pytest.raises(gp.SolverError, match="mode 4 disagrees with the count"):
         exact_modes(gp.pumpkin(), modes=10)
 
 

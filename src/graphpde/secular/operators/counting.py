@@ -103,12 +103,6 @@ class OperatorCounter:
         larger = np.sqrt(abs(above) / 2 + np.hypot(above / 2, square))
         return np.where(above < 0, square / larger, larger)
 
-    def distances(self, k: Floats, about: Floats) -> Floats:
-        """How far each x is from another, in λ over dλ/dx there: log|f| is concave in λ."""
-        mirror = self.softness**2 / about
-        rise = (k - about) * (k + about) * (1 + (mirror / k) ** 2)
-        return rise / (2 * about * (1 + (mirror / about) ** 2))
-
     def _wide_eigenvalues(self, x: Floats) -> Floats:
         points = batched(x)
         eigenvalues = np.empty((len(points), 2, WIDTH))

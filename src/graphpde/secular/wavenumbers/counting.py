@@ -53,9 +53,6 @@ class Counter:
         samples["level"] = exponents - power * np.log2(points.ravel()) + np.log2(mantissas)
         return samples[: len(k)]
 
-    def distances(self, k: Floats, about: Floats) -> Floats:
-        return k - about
-
     def __reduce__(self) -> tuple[type, tuple[MetricGraph]]:
         # Without the workspaces, which a copy may get read-only, as from joblib or dask.
         return Counter, (self.graph,)

@@ -8,6 +8,7 @@ leaves room for a window g that cuts Shannon's series short. In units of the gri
 
 The roots of this sum cost no further samples. The sum of the terms without 1 / (x − j) is the part
 of f g at the grid's highest frequency. It should vanish, so it measures the samples' errors.
+Nothing rests on a root being right: `proof` checks them all.
 """
 
 import math
@@ -29,7 +30,7 @@ _REACH = 32  # samples on either side of a root
 _STRETCH = 32  # steps: a bracket this short is sampled whole, whichever of its modes are wanted
 _SPARSEST = 0.25  # modes per step, below which it is quicker to sample for each mode
 _HALLEY_STEPS = 6
-_TOLERANCE = 1e-7  # steps, in a root's likely error: about the relative error of its slope
+_TOLERANCE = 1e-12  # of the estimated relative error, which is usually ten times the true one
 
 
 def _window(x: Floats) -> Floats:
@@ -51,7 +52,6 @@ class _Searches(NamedTuple):
     decay: Floats  # per step. An exponential moves no root, and keeps f level across the window
     x: Floats  # a guess, and then the root
     error: Floats  # its likely error
-    slope: Floats  # of x (x − 1) Σ there
 
 
 @dataclass(frozen=True)
@@ -62,28 +62,22 @@ class Grid:
     brackets: np.ndarray
     samples: np.ndarray
 
-    def estimates(self, singles: np.ndarray) -> tuple[Floats, Floats]:
-        """The wavenumber in each bracket of one mode and log₂|f′| there, or NaN if not known."""
-        k, slopes = np.full((2, len(singles)), np.nan)
+    def estimates(self, singles: np.ndarray) -> Floats:
+        """The likely wavenumber in each bracket of one mode, or NaN if the grid cannot tell it."""
+        k = np.full(len(singles), np.nan)
         # Samples that happen to be there are not used, lest a mode depend on what else is wanted.
         begun = np.searchsorted(self.brackets["first"], singles["first"], "right")
         covered = begun > np.searchsorted(self.brackets["stop"], singles["first"], "right")
         if not covered.any():
-            return k, slopes
+            return k
         searches = self._searches(singles.compress(covered))
         counts, levels = self.samples["count"], self.samples["level"]
         ratios = (2 * (np.diff(counts) & 1) - 1) * np.exp2(np.diff(levels).clip(-500, 500))
         _polish(searches, ratios, _WINDOW, storage(2 * _REACH, wide=False))
-        cell = searches.cell.ravel()[: covered.sum()]
-        results = searches.decay, searches.x, searches.error, searches.slope
-        decay, x, error, slope = (lanes.ravel()[: len(cell)] for lanes in results)
-        with np.errstate(all="ignore"):  # where f spans more than a double can hold
-            slope *= np.sin(np.pi * x) / (np.pi * x * (x - 1) * _window(x) * self.step)
-            origin = levels[cell + 1 - _REACH] - (x + _REACH - 1) * np.log2(decay)
-            known = error < _TOLERANCE
-            k[covered] = np.where(known, self.samples["k"][cell] + x * self.step, np.nan)
-            slopes[covered] = np.where(known, origin + np.log2(abs(slope)), np.nan)
-        return k, slopes
+        root = (self.samples["k"][searches.cell] + searches.x * self.step).ravel()
+        known = searches.error.ravel() * self.step < _TOLERANCE * root
+        k[covered] = np.where(known, root, np.nan)[: covered.sum()]
+        return k
 
     def _searches(self, singles: np.ndarray) -> _Searches:
         low, high, levels = singles["low"], singles["high"], self.samples["level"]
@@ -93,7 +87,7 @@ class Grid:
         sign = 1.0 - 2 * ((singles["first"] - self.samples["count"][cell]) & 1)
         trend = (levels[cell + _REACH] - levels[cell + 1 - _REACH]) / (2 * _REACH - 1)
         decay = np.exp2(-trend.clip(-500, 500))
-        return _Searches(batched(cell), *batched(np.array([left, right, sign, decay, x, x, x])))
+        return _Searches(batched(cell), *batched(np.array([left, right, sign, decay, x, x])))
 
 
 def gridded(count: Sampler, brackets: np.ndarray, wanted: range) -> tuple[Grid, np.ndarray]:
@@ -140,7 +134,6 @@ def _polish(searches: _Searches, ratios: Floats, window: Floats, terms: Floats) 
             step = choose(astray, x - (left + right) * 0.5, step)
             x -= step
         store(searches.x, batch, x)
-        store(searches.slope, batch, slope)
         store(searches.error, batch, size(aliased * x * (x - 1.0) / slope) + size(step))
 
 

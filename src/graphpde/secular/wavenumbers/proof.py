@@ -14,12 +14,12 @@ from graphpde.secular.wavenumbers.brackets import between, divided
 from graphpde.secular.wavenumbers.samples import Sampler
 
 SINGLE_WIDTH, CLUSTER_WIDTH = 9e-14, 2e-15
-STRAIGHT = 1e-4  # of the way to the nearest place where another mode may be
+_STRAIGHT = 1e-4  # of the way to the nearest place where another mode may be
 _WIDENINGS = 1e-11, 1e-9, 1e-7, 1e-5, 1e-3, 0.1, 0.9
 
 
 def proven(count: Sampler, brackets: np.ndarray, guesses: Floats, wanted: range) -> Floats:
-    """The k of the wanted modes in these brackets, and NaN for the others.
+    """The k of the wanted modes, which these brackets hold.
 
     Each bracket has a guess at its one mode, or NaN if it is a tight cluster.
     """
@@ -30,7 +30,7 @@ def proven(count: Sampler, brackets: np.ndarray, guesses: Floats, wanted: range)
     ends = np.column_stack([brackets["low"]["k"], brackets["high"]["k"]])
     bounds = np.where(np.isnan(guesses)[:, None], ends, guesses[:, None])
     # A close neighbour would bend the interpolation.
-    lone = straight_reach(brackets, guesses) > SINGLE_WIDTH * guesses
+    lone = _straight_reach(brackets, guesses) > SINGLE_WIDTH * guesses
     single_width = np.where(lone, SINGLE_WIDTH, CLUSTER_WIDTH)
     brackets = _enclosed(count, bounds, brackets["first"], brackets["stop"])
     while True:
@@ -55,9 +55,9 @@ def proven(count: Sampler, brackets: np.ndarray, guesses: Floats, wanted: range)
         brackets = divided(brackets.compress(~done), np.full((~done).sum(), 3), samples, wanted)
 
 
-def straight_reach(brackets: np.ndarray, k: Floats) -> Floats:
-    """How far from k, in a bracket of one mode, f is a line to a part in 1 / STRAIGHT."""
-    return STRAIGHT * np.minimum(k - brackets["low"]["k"], brackets["high"]["k"] - k)
+def _straight_reach(brackets: np.ndarray, k: Floats) -> Floats:
+    """How far from k, in a bracket of one mode, f is a line to a part in 1 / _STRAIGHT."""
+    return _STRAIGHT * np.minimum(k - brackets["low"]["k"], brackets["high"]["k"] - k)
 
 
 def _enclosed(count: Sampler, bounds: Floats, first: Ints, stop: Ints) -> np.ndarray:

@@ -2,7 +2,7 @@
 
 Within a bracket f is close to (k − root) × an exponential. Three samples give the exponential
 (Ridders' method); what is left is interpolated through the latest samples, which nearly doubles the
-digits at each one. Nothing rests on an estimate being right: all are checked in double-double.
+digits at each one. Nothing rests on an estimate being right: `proof` checks them all.
 """
 
 import math
@@ -14,7 +14,6 @@ from graphpde.secular.wavenumbers.samples import Sampler
 from graphpde.simd.compiler import inlined, kernel
 
 _ACCURACY = 1e-14
-_STEADY = 1e-3  # how closely two successive values of log₂|f′| must agree
 _POINTS = 5
 _MOST_ROUNDS = 24
 
@@ -32,24 +31,21 @@ SEARCH = np.dtype(
         ("differences", float, _POINTS),  # Newton's divided differences on them
         ("points", np.int64),
         ("steps", float, 2),  # the latest two
-        ("slopes", float, 2),  # log₂|f′| at the root, by the latest two interpolations
     ]
 )
 
 
-def estimates(count: Sampler, brackets: np.ndarray) -> tuple[Floats, Floats]:
-    """The likely wavenumber in each bracket of one mode; and log₂|f′| there, or NaN if unsure."""
+def estimates(count: Sampler, brackets: np.ndarray) -> Floats:
+    """The likely wavenumber in each bracket of one mode."""
     if not len(brackets):
-        return np.empty(0), np.empty(0)
+        return np.empty(0)
     searches, active = np.zeros(len(brackets), SEARCH), np.arange(len(brackets))
     _begin(searches, brackets, count((brackets["low"]["k"] + brackets["high"]["k"]) / 2))
     for _ in range(_MOST_ROUNDS):
         if not len(active := active[searches["done"][active] == 0]):
             break
         _advance(searches, active, count(searches["k"][active]))
-    latest, earlier = searches["slopes"].T
-    steady = (earlier - _STEADY < latest) & (latest < earlier + _STEADY)
-    return searches["k"], np.where(steady, latest, np.nan)
+    return searches["k"]
 
 
 @kernel
@@ -72,7 +68,6 @@ def _begin(searches: np.ndarray, brackets: np.ndarray, middles: np.ndarray) -> N
         search.bounds[0] = middle.k if side > 0 else low.k
         search.bounds[1] = high.k if side > 0 else middle.k
         search.steps[0] = search.steps[1] = np.inf
-        search.slopes[0] = search.slopes[1] = np.nan
         _aim(search, middle.k, middle.k + side * min(distance, 0.99) * search.reach)
 
 
@@ -83,10 +78,8 @@ def _advance(searches: np.ndarray, active: np.ndarray, samples: np.ndarray) -> N
         k, side = sample.k, int(sample.count > search.mode)
         exponential = search.level + search.trend * (k - search.centre) / search.reach
         moved = abs(k - search.nodes[0]) / search.reach
-        step, slope = _interpolate(search, k, (2 * side - 1) * 2.0 ** (sample.level - exponential))
+        step = _interpolate(search, k, (2 * side - 1) * 2.0 ** (sample.level - exponential))
         search.bounds[side], root = k, k - step * search.reach
-        rise = exponential - search.trend * step + math.log2(abs(slope) / search.reach)
-        search.slopes[0], search.slopes[1] = rise, search.slopes[0]
         # The error left is about the product of the latest errors: this step, the last, and so on.
         left = abs(step) * max(abs(step), moved**2) * search.reach
         if moved < 0.1 and left < _ACCURACY * k and search.bounds[0] <= root <= search.bounds[1]:
@@ -101,8 +94,8 @@ def _advance(searches: np.ndarray, active: np.ndarray, samples: np.ndarray) -> N
 
 
 @inlined
-def _interpolate(search: np.recarray, k: float, value: float) -> tuple[float, float]:
-    """Add a node to the interpolant. Return Halley's step back from it, and the slope there."""
+def _interpolate(search: np.recarray, k: float, value: float) -> float:
+    """Add a node to the interpolating polynomial, and return Halley's step back from it."""
     search.points = min(search.points + 1, _POINTS)
     node, difference = k, value
     slope, bend, product, product_slope = 0.0, 0.0, 1.0, 0.0
@@ -115,8 +108,7 @@ def _interpolate(search: np.recarray, k: float, value: float) -> tuple[float, fl
         old_node, old_difference = search.nodes[n], search.differences[n]
         search.nodes[n], search.differences[n] = node, difference
         node, difference = old_node, (difference - old_difference) * search.reach / (k - old_node)
-    step = value / (slope - value * bend / slope)
-    return step, slope - 2 * bend * step
+    return value / (slope - value * bend / slope)
 
 
 @inlined

@@ -15,7 +15,7 @@ from graphpde.simd.threads import Progress, in_threads, pieces, silent
 
 # What is known at one k: N(k), the number of modes below it, and log₂|f(k)|. The function f is the
 # same in both precisions, and vanishes at each mode to the order of its multiplicity. It has no
-# other zeros and no poles, so log|f| is concave between modes, in the variable of `distances`.
+# other zeros and no poles.
 SAMPLE = np.dtype([("k", float), ("count", np.int64), ("level", float)])
 WIDE_COST = 4  # of a sample in double-double, beside one in double precision
 
@@ -25,9 +25,6 @@ class AnyCounter(Protocol):
 
     def __call__(self, k: Floats, wide: bool = False) -> np.ndarray:
         """A SAMPLE for each k > 0, in double-double if `wide`. It depends on that k alone."""
-
-    def distances(self, k: Floats, about: Floats) -> Floats:
-        """(y(k) − y(about)) / y′(about), for a variable y in which log|f| is concave."""
 
     @property
     def spacing(self) -> float:

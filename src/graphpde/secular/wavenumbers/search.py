@@ -11,7 +11,6 @@ from graphpde.arrays import Floats, Ints
 from graphpde.errors import SolverError
 from graphpde.secular.wavenumbers.brackets import BRACKET, SAME, isolated, octaves
 from graphpde.secular.wavenumbers.grid import gridded
-from graphpde.secular.wavenumbers.newton import confirmed
 from graphpde.secular.wavenumbers.proof import proven
 from graphpde.secular.wavenumbers.roots import estimates
 from graphpde.secular.wavenumbers.samples import AnyCounter, Sampler, joined
@@ -89,11 +88,8 @@ class Solver(Generic[Counting]):
     def _block(self, count: Sampler, modes: range) -> Floats:
         grid, brackets = gridded(count, octaves(count, modes), modes)
         singles, clusters = isolated(count, brackets, modes)
-        guesses, slopes = grid.estimates(singles)
+        guesses = grid.estimates(singles)
         unknown = np.isnan(guesses)
-        guesses[unknown], slopes[unknown] = estimates(count, singles.compress(unknown))
-        guesses, proved = confirmed(count, singles, guesses, slopes)
-        rest = joined([singles.compress(~proved), clusters], BRACKET)
-        k = proven(count, rest, np.append(guesses[~proved], np.full(len(clusters), np.nan)), modes)
-        k[singles["first"][proved] - modes.start] = guesses[proved]
-        return k
+        guesses[unknown] = estimates(count, singles.compress(unknown))
+        guesses = np.append(guesses, np.full(len(clusters), np.nan))
+        return proven(count, joined([singles, clusters], BRACKET), guesses, modes)

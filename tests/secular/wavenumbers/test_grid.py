@@ -1,4 +1,4 @@
-"""Shared samples and the proof from one sample, on graphs made to defeat them."""
+"""Shared samples, on graphs made to defeat them."""
 
 import networkx as nx
 import numpy as np
@@ -9,11 +9,9 @@ from spectra import reference_graph, slow_count
 
 import graphpde as gp
 from graphpde.secular import exact_modes
-from graphpde.secular.wavenumbers import search
 from graphpde.secular.wavenumbers.brackets import isolated, octaves
 from graphpde.secular.wavenumbers.counting import Counter
-from graphpde.secular.wavenumbers.grid import gridded
-from graphpde.secular.wavenumbers.newton import confirmed, distance_bound
+from graphpde.secular.wavenumbers.grid import Grid, gridded
 from graphpde.secular.wavenumbers.samples import Sampler
 
 KINDS = "near multiples", "on poles", "short edges", "weights", "strong vertices", "twins"
@@ -49,24 +47,16 @@ def graph(request):
     return hard_graph(*request.param)
 
 
-def lone_modes(graph):
-    """A sampler, the brackets of one mode, and the grid's estimates and slopes in them."""
-    count = Sampler(Counter(graph))
-    grid, brackets = gridded(count, octaves(count, MODES), MODES)
-    singles, _ = isolated(count, brackets, MODES)
-    return count, singles, *grid.estimates(singles)
-
-
-def by_two_counts(graph, first, modes):
+def without_estimates(graph, first, modes):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(search, "confirmed", lambda _, __, k, ___: (k, np.zeros(len(k), bool)))
+        patch.setattr(Grid, "estimates", lambda _, singles: np.full(len(singles), np.nan))
         return exact_modes(graph, modes=modes, first=first).k
 
 
 @pytest.mark.parametrize("first", [0, 10**7])
-def test_one_sample_gives_the_wavenumber_that_two_counts_enclose(graph, first):
+def test_the_grid_leads_to_the_wavenumber_that_a_search_of_its_own_finds(graph, first):
     found = exact_modes(graph, modes=300, first=first).k
-    assert_allclose(found, by_two_counts(graph, first, 300), rtol=rounding(10), atol=0)
+    assert_allclose(found, without_estimates(graph, first, 300), rtol=rounding(10), atol=0)
 
 
 @pytest.mark.parametrize("first", [150, 10**11])
@@ -80,33 +70,6 @@ def test_a_mode_has_the_same_bits_alone_as_among_its_neighbours(graph):
     together = exact_modes(graph, modes=200).k
     alone = [exact_modes(graph, modes=1, first=mode).k[0] for mode in range(15, 200, 23)]
     assert_array_equal(alone, together[15::23])
-
-
-def test_no_sample_is_farther_from_its_mode_than_the_bound_says(graph):
-    count, singles, _, _ = lone_modes(graph)
-    k = by_two_counts(graph, MODES.start, len(MODES))[singles["first"] - MODES.start]
-    room = np.minimum(k - singles["low"]["k"], singles["high"]["k"] - k)
-    clear = room > 1e-7 * k  # nearer than that, double precision may be blind
-    at = (k + 1e-4 * room * np.resize([1, -1], len(k)))[clear]
-    bound = distance_bound(count.counter, singles[clear], count(at, wide=True))
-    assert len(bound) and (abs(at - k[clear]) < 1.01 * bound).all()
-
-
-@pytest.mark.parametrize("spoilt", ["guess", "slope", "number", "ends"])
-def test_nothing_is_proved_from_what_double_precision_has_got_wrong(spoilt):
-    count, singles, k, slopes = lone_modes(hard_graph("weights", 0))
-    assert confirmed(count, singles, k, slopes)[1].mean() > 0.9
-    if spoilt == "guess":  # with a slope that makes the step look short
-        k, slopes = k * (1 + 1e-11), slopes + 10
-    elif spoilt == "slope":
-        slopes = slopes - 5
-    elif spoilt == "number":
-        singles["first"] += 2
-    else:  # so that the bound looks tight
-        k = k * (1 + 1e-11)
-        singles["low"]["level"] += 20
-        singles["high"]["level"] += 20
-    assert not confirmed(count, singles, k, slopes)[1].any()
 
 
 @pytest.mark.parametrize("miss", [-1e-9, -1e-12, -1e-15, 1e-15, 1e-12, 1e-9])
@@ -123,17 +86,19 @@ def test_a_sample_of_the_grid_on_a_multiple_mode_spoils_no_neighbour(sample, mis
     graph = wheel(8 * np.pi / k * (1 + miss))
     found = exact_modes(graph, modes=120).k
     assert np.isclose(found, k, rtol=2e-9, atol=0).sum() > 1
-    assert_allclose(found, by_two_counts(graph, 0, 120), rtol=rounding(10), atol=0)
+    assert_allclose(found, without_estimates(graph, 0, 120), rtol=rounding(10), atol=0)
 
 
-def test_the_grid_gives_the_roots_and_slopes_of_a_sine():
-    _, singles, k, slopes = lone_modes(gp.interval(3.0).with_conditions({0: "dirichlet"}))
+def test_the_grid_gives_the_roots_of_a_cosine():
+    count = Sampler(Counter(gp.interval(3.0).with_conditions({0: "dirichlet"})))
+    grid, brackets = gridded(count, octaves(count, MODES), MODES)
+    singles, _ = isolated(count, brackets, MODES)
+    k = grid.estimates(singles)
     assert len(k) == len(MODES)
     assert_allclose(k, (singles["first"] + 0.5) * np.pi / 3, rtol=1e-14)
-    assert_allclose(2**slopes, 3, rtol=1e-10)  # f = cos 3k
 
 
-def test_a_typical_mode_takes_two_samples_and_one_in_double_double(monkeypatch):
+def test_a_typical_mode_takes_two_samples_in_each_precision(monkeypatch):
     taken, honest = {False: 0, True: 0}, Counter.__call__
 
     def counted(self, k, wide=False):
@@ -142,5 +107,5 @@ def test_a_typical_mode_takes_two_samples_and_one_in_double_double(monkeypatch):
 
     monkeypatch.setattr(Counter, "__call__", counted)
     exact_modes(reference_graph("needles_174_edges"), modes=2000)
-    assert taken[False] < 2.1 * 2000
-    assert taken[True] < 1.1 * 2000
+    assert taken[False] < 2.3 * 2000
+    assert taken[True] < 2.1 * 2000
