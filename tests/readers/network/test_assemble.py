@@ -80,7 +80,7 @@ def test_a_column_answers_to_its_heading_with_or_without_the_unit(read, weight):
         ({"conditions": {"leafs": 1}}, "unknown vertex 'leafs'; did you mean 'leaves'"),
         ({"conditions": {"reservoirs": 1}}, "unknown vertex 'reservoirs'"),
         ({"conditions": {"a": "dirichelt"}}, "did you mean 'dirichlet'"),
-        ({"conditions": {"leaves": -1}}, "strength"),
+        ({"conditions": {"leaves": float("nan")}}, "strength"),
         ({"conditions": {"leaves": 1, "all leaves": 2}}, "two conditions"),
     ],
 )
