@@ -3,7 +3,7 @@
     python benchmarks/run.py [eigenvalues] [scaling] [operators] [poisson] [circuits] [transients]
                              [resonances] [evolution] [nonlinear] [reading] [sweeps] [loop]
 
-With no names it runs them all, in about ten minutes. Keep the machine otherwise idle.
+With no names it runs them all, in about twenty-five minutes. Keep the machine otherwise idle.
 """
 
 import re
