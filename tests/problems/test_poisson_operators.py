@@ -120,7 +120,7 @@ def test_a_fixed_value_can_make_an_operator_singular_or_regular():
     [
         ({"loads": {0: -1}}, "∫ f dx = 1 and the loads sum to -1.*subtract_mean"),
         ({"potential": 0}, "the source has mean 1"),
-        ({"potential": 1j}, "the potential must be"),
+        ({"potential": 1j}, "the potential: real numbers"),
         ({"potential": lambda x: np.log(x - 0.5)}, "the potential is nan on edge '1'"),
         ({"loads": {0: 1j}}, "the load at '0' must be a finite real number"),
         ({"loads": {0: 1}, "fixed": {"leaves": 0}}, "'0' is both fixed and loaded"),

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
-from numbers import Real
+from numbers import Complex, Real
 from typing import Any
 
 import numpy as np
@@ -68,6 +68,8 @@ def _on_edge(given: Any, place: str) -> Callable[[Floats], Floats]:
     if callable(given):
         return UserFunction(given, place)
     number = given.item() if getattr(given, "ndim", None) == 0 else given
+    if isinstance(number, Complex) and not isinstance(number, Real):
+        raise InputError(f"{place}: real numbers are needed, not {number}")
     if not isinstance(number, Real) or np.ma.is_masked(given):
         raise InputError(f"{place} must be a function of x or a number, not {given!r:.60}")
     return partial(np.full_like, fill_value=float(number))

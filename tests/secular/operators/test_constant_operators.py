@@ -192,7 +192,7 @@ def test_rcond_vanishes_at_the_modes_of_an_attractive_vertex_and_its_scan_is_ref
     [
         ({"potential": np.nan}, "the potential is nan on edge '1'"),
         ({"potential": {2: np.inf}}, "the potential is inf on edge '2'"),
-        ({"potential": 1j}, "the potential must be a function of x or a number"),
+        ({"potential": 1j}, "the potential: real numbers are needed, not 1j"),
         ({"potential": lambda x: 1j * x}, "the potential: real numbers are needed"),
         ({"magnetic": {9: 1}}, "unknown edge '9'"),
         ({"magnetic": [0, np.nan, 0]}, "magnetic on edge '2' must be a finite real phase"),
