@@ -24,8 +24,6 @@ def proven(count: Sampler, brackets: np.ndarray, guesses: Floats, wanted: range)
     Each bracket has a guess at its one mode, or NaN if it is a tight cluster.
     """
     k, order = np.full(len(wanted), np.nan), np.argsort(brackets["first"])
-    if not len(brackets):
-        return k
     brackets, guesses = brackets.take(order), guesses[order]
     ends = np.column_stack([brackets["low"]["k"], brackets["high"]["k"]])
     bounds = np.where(np.isnan(guesses)[:, None], ends, guesses[:, None])

@@ -18,7 +18,7 @@ from graphpde.simd.threads import in_threads, pieces, progress
 
 Counting = TypeVar("Counting", bound=AnyCounter)
 
-_SAMPLES_PER_MODE = 5  # about 3 on the grid, and 8 off it
+_SAMPLES_PER_MODE = 5  # about 4 on the grid, and 9 off it
 _BLOCK = 8192  # modes found together: their searches fit in the processor's cache
 _FEWEST_IN_BLOCK = 1000
 _QUICK_BLOCK = 4e8  # multiplications: Ctrl-C waits for a block on a thread
